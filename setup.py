@@ -1,0 +1,28 @@
+"""Package metadata comes from settings.ini."""
+
+from configparser import ConfigParser
+from pathlib import Path
+
+from setuptools import setup
+
+parser = ConfigParser()
+parser.read("settings.ini", encoding="utf-8")
+settings = parser["DEFAULT"]
+extras = {name: settings[f"{name}_requirements"].split() for name in ("lab", "dask", "docs", "dev")}
+extras["dev"] += extras["lab"] + extras["dask"] + extras["docs"]
+
+setup(
+    version=settings["version"],
+    description=settings["description"],
+    long_description=Path("README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    keywords=settings["keywords"],
+    author=settings["author"],
+    license=settings["license"],
+    python_requires=">=" + settings["min_python"],
+    packages=[settings["lib_name"]],
+    package_data={settings["lib_name"]: ["py.typed"]},
+    install_requires=settings["requirements"].split(),
+    extras_require=extras,
+    entry_points={"console_scripts": settings["console_scripts"].split()},
+)

@@ -1,0 +1,27 @@
+"""Run notebooks from top to bottom and store their outputs: python tools/run.py [NOTEBOOK ...]"""
+
+import os
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbdev.clean import nbdev_clean
+
+
+def run(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(notebook, record_timing=False, store_widget_state=False).execute(cwd=path.parent)
+    for cell in notebook.cells:
+        if "explorer" in cell.metadata.get("tags", []):
+            cell.outputs = []  # a stored widget has no kernel behind it and shows as an error
+    nbformat.write(notebook, path)
+    nbdev_clean.__wrapped__(fname=str(path))
+
+
+if __name__ == "__main__":
+    os.environ.pop("CURCLUST_DATA", None)  # benchmark data may not be redistributed in outputs
+    for name in sys.argv[1:] or sorted(map(str, Path("nbs").glob("**/*.ipynb"))):
+        if ".ipynb_checkpoints" not in Path(name).parts:
+            print(name, flush=True)
+            run(Path(name))
