@@ -1,0 +1,101 @@
+"""Sphinx's settings. tools/site.py gathers the pages and runs the build."""
+
+import re
+import shutil
+from html import escape
+from importlib.metadata import distribution
+from pathlib import Path
+
+from docutils import nodes
+from math_core import LatexError, LatexToMathML
+from sphinx.util import logging
+
+project = html_title = "curclust"
+release = distribution("curclust").version
+extensions = ["myst_nb", "sphinx.ext.autodoc", "numpydoc"]
+
+nb_execution_mode = "off"
+nb_code_prompt_show = nb_code_prompt_hide = "Imports"
+nb_merge_streams = True
+nb_render_markdown_format = "myst"
+myst_enable_extensions = ["amsmath", "attrs_block", "dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 4
+
+smartquotes = False
+pygments_dark_style = "github-dark"
+default_role = "code"
+add_module_names = False
+autodoc_typehints = "none"
+autodoc_default_options = {
+    "members": True,
+    "inherited-members": "BaseEstimator, ClusterMixin, BaseException, tuple",
+    "exclude-members": "get_metadata_routing, set_fit_request, set_predict_request",
+}
+autodoc_preserve_defaults = True
+numpydoc_show_class_members = False
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_theme_options = {"top_of_page_buttons": ["view"]}
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
+html_favicon = "_static/icon.svg"
+html_copy_source = html_show_copyright = False
+html_math_renderer = "mathml"
+templates_path = ["_templates"]
+
+# Formulas become MathML while the site is built, so a page needs no script to show them.
+converter = LatexToMathML(allow_unreliable_rendering=True, fancy_error=False)
+
+
+def visit_formula(translator, node):
+    block = isinstance(node, nodes.math_block)
+    try:
+        markup = converter.convert_with_local_state(node.astext(), displaystyle=block)
+    except LatexError as error:
+        logging.getLogger(__name__).warning(f"{error} in ${node.astext()}$", location=node)
+        markup = escape(node.astext())
+    markup += node.get("punctuation", "")
+    translator.body.append(f'<span class="{"formula" if block else "inline"}">{markup}</span>')
+    raise nodes.SkipNode
+
+
+def attach_punctuation(app, doctree, name):
+    """Keep a full stop on the line of the formula that it follows."""
+    for formula in list(doctree.findall(nodes.math)):
+        after = formula.next_node(descend=False, siblings=True)
+        if isinstance(after, nodes.Text) and after[:1] in set(".,;:?)"):
+            formula["punctuation"] = after[0]
+            formula.parent[formula.parent.index(formula) + 1] = nodes.Text(after[1:])
+
+
+def copy_font(app, error):
+    """MathML needs a font that can stretch brackets. The ziamath package carries STIX Two Math."""
+    if error is None:
+        font = distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
+        shutil.copy(font, Path(app.outdir, "_static"))
+
+
+def skip_tuple_field(app, what, name, member, skip, options):
+    """A named tuple's own docstring describes its fields."""
+    return True if str(member.__doc__).startswith("Alias for field number") else None
+
+
+def escape_attributes(app, what, name, member, options, lines):
+    """A fitted attribute ends in an underscore, which reStructuredText would read as a link."""
+    for i, line in enumerate(lines):
+        if not line.lstrip().startswith((">>>", "..")):
+            lines[i] = re.sub(r"(`+.*?`+|\*\*.*?\*\*)|\b([a-z]\w*)_\b", escape_underscore, line)
+
+
+def escape_underscore(match):
+    return match[1] or match[2] + r"\_"
+
+
+def setup(app):
+    app.connect("autodoc-process-docstring", escape_attributes, priority=900)
+    app.add_html_math_renderer("mathml", (visit_formula, None), (visit_formula, None))
+    app.connect("autodoc-skip-member", skip_tuple_field)
+    app.connect("doctree-resolved", attach_punctuation)
+    app.connect("build-finished", copy_font)

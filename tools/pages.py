@@ -1,0 +1,58 @@
+"""A stored notebook as its readers see it: shared by the site and the README."""
+
+import posixpath
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+ROOT = Path(__file__).resolve().parents[1]
+FRONT = "nbs/index.ipynb"
+DIRECTIVE = re.compile(r"^#\|.*\n?", re.MULTILINE)
+# Code and formulas come first, so that what looks like a link inside them is passed over.
+LINK = re.compile(
+    r"```.*?```|`[^`\n]*`|\$\$.*?\$\$|\$[^$\n]+\$"
+    r"|\]\((?![a-z]+:)(?P<path>[^)#\s]*)(?P<anchor>#[^)\s]*)?\)",
+    re.DOTALL,
+)
+
+
+def relink(text: str, page: str, new_path: Callable[[str], str]) -> str:
+    """Pass the local links of `page`, as paths from the repository's root, through `new_path`."""
+
+    def replace(match: re.Match[str]) -> str:
+        if match["path"] is None:
+            return match[0]
+        target = posixpath.normpath(posixpath.join(posixpath.dirname(page), match["path"]))
+        # JupyterLab's anchors keep a heading's capitals; everyone else's do not.
+        return f"]({match['path'] and new_path(target)}{(match['anchor'] or '').lower()})"
+
+    return LINK.sub(replace, text)
+
+
+def read_notebook(page: str, new_path: Callable[[str], str]) -> Any:
+    """The notebook without nbdev's directives or removed cells, and with its links rewritten."""
+    notebook = nbformat.read(ROOT / page, as_version=4)
+    for cell in notebook.cells:
+        tags = cell.metadata.setdefault("tags", [])
+        if re.search(r"^#\| *hide *$", cell.source, re.MULTILINE):
+            tags.append("remove-cell")
+        if cell.cell_type == "markdown":
+            cell.source = relink(cell.source, page, new_path)
+        else:
+            cell.source = DIRECTIVE.sub("", cell.source).strip("\n")
+        for output in cell.get("outputs", []):
+            if "text/markdown" in (data := output.get("data", {})):
+                data["text/markdown"] = relink(data["text/markdown"], page, new_path)
+    kept = (cell for cell in notebook.cells if "remove-cell" not in cell.metadata.tags)
+    notebook.cells = [cell for cell in kept if cell.source]
+    return notebook
+
+
+def caption(cells: list[Any], position: int) -> str:
+    """The italic text that follows a cell, as plain words to stand for its figure."""
+    following = "".join(cell.source for cell in cells[position + 1 : position + 2])
+    italic = re.match(r"\*([^*]+)\*", following)
+    return " ".join(re.sub(r"[][$`\\{}]", "", italic[1]).split()) if italic else "Figure"
