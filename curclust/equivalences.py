@@ -9,7 +9,7 @@ import numpy as np
 from ._checks import Labels, Matrix, Seed, check_real
 from ._estimator import SubspaceClusterer
 from ._lrr import solve_lrr
-from ._spans import unit_columns
+from ._spans import rounding, unit_columns
 from .graph import cut_graph
 from .similarity import _links
 
@@ -17,7 +17,7 @@ from .similarity import _links
 def _skinny(W: Matrix) -> tuple[Matrix, Matrix]:
     """The singular values of `W` that are above rounding error, and their rows of V*."""
     _, values, rows = np.linalg.svd(W, full_matrices=False)
-    kept = values > max(W.shape) * np.finfo(float).eps * values[0]
+    kept = values > rounding(W) * np.linalg.norm(values)
     return values[kept], rows[kept]
 
 # %% ../nbs/05_sim_and_lrr.ipynb #4eefe76f

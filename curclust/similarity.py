@@ -23,7 +23,7 @@ from curclust._checks import (
 )
 from ._doubts import find_doubt
 from ._estimator import SubspaceClusterer
-from ._spans import PRECISION, span, unit_columns
+from ._spans import PRECISION, rounding, span, unit_columns
 from .decomposition import cur
 
 # %% ../nbs/04_similarity_powers.ipynb #f7eee099
@@ -109,9 +109,9 @@ class ExactCUR(SubspaceClusterer):
     """
 
     def _cluster(self, W: Matrix, rng: np.random.Generator) -> Labels:
-        self._tol, single = PRECISION, 2 * float(np.finfo(np.float32).eps)
+        self._tol = PRECISION
         labels, self.rank_, doubt = _solve(W, self._tol)
-        if doubt and np.array_equal(W, W.astype(np.complex64)):  # it may be rounded, not noisy
+        if doubt and (single := rounding(W)) > PRECISION:  # it may be rounded, and not noisy
             rounded, rank, still_in_doubt = _solve(W, single)
             if not still_in_doubt:
                 labels, self.rank_, doubt, self._tol = rounded, rank, None, single

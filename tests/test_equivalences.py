@@ -54,6 +54,13 @@ def test_sim_stops_at_the_rank_of_the_data():
     assert_allclose(model.affinity_matrix_, abs(X @ np.linalg.pinv(X, rtol=1e-10)), atol=1e-12)
 
 
+@pytest.mark.parametrize("method", [SIM, LRR])
+def test_single_precision_rounding_is_not_rank(method):
+    X, labels = make_subspaces([2, 3], random_state=0)
+    model = method(2, random_state=0).fit(X.astype(np.float32))
+    assert model.rank_ == 5 and clustering_error(labels, model.labels_) == 0
+
+
 def test_lrr_writes_off_a_few_corrupt_points():
     X, _ = make_subspaces([2, 2], random_state=0)
     X[:3] = np.random.default_rng(0).normal(size=(3, 30)) / 10

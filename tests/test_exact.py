@@ -78,10 +78,10 @@ def test_broken_assumptions_point_to_rcur(name):
         ExactCUR().fit(BROKEN[name])
 
 
-@pytest.mark.parametrize("n_features", [8, 30, 200])
-def test_no_level_of_noise_gives_a_wrong_answer_silently(n_features):
+@pytest.mark.parametrize("m", [8, 30, 200])
+def test_no_level_of_noise_gives_a_wrong_answer_silently(m):
     for seed, noise in enumerate(np.logspace(-16, 0, 65)):
-        X, labels = make_subspaces([2, 3], 20, n_features=n_features, noise=noise, random_state=seed)
+        X, labels = make_subspaces([2, 3], 20, n_features=m, noise=noise, random_state=seed)
         try:
             model = ExactCUR().fit(X)
         except SubspaceWarning:
