@@ -80,7 +80,7 @@ def is_numbered_header(rows: list[Row], numeric: list[int]) -> bool:
     counts = step == 1 and first[0] in ("0", "1")
     if counts and (corner or len(first) > 10 or (stands_out and first[0] == "0")):
         return True
-    if (counts and (stands_out or first[0] == "0")) or len(first) > 5:
+    if (counts and first[0] == "0") or len(first) > (2 if stands_out else 5):
         raise ValueError(
             f"Line {line}, column {numeric[0] + 1} onwards: {listed(first, 4)} may be a header or "
             f"data. Give --skip {line} for a header, or --skip {line - 1} for data."
@@ -101,8 +101,8 @@ def fitted(row: Row, width: int) -> Row:
     """A row of data without separators to spare. Raises if it has another width."""
     if len(row.cells) < width or any(row.cells[width:]):
         raise ValueError(
-            f"Line {row.line}, column {min(len(row.cells), width) + 1}: this row has "
-            f"{len(row.cells)} cells and most have {width}. Mend it, give the --delimiter, "
+            f"Line {row.line}, column {min(len(row.cells), width) + 1}: most rows have {width} "
+            f"cells and this has {len(row.cells)}. Mend it, give the --delimiter, "
             "or --skip the lines above the data."
         )
     return row if len(row.cells) == width else Row(row.line, row.cells[:width])
@@ -155,7 +155,8 @@ DATE_OR_CODE = re.compile(r"\d+([-/:_]\d+)+.*|\d+\.\d\d?\.\d+.*|#\d+")
 
 def is_name(cell: str) -> bool:
     """Whether a cell is text, and no number in disguise."""
-    return is_text(cell) and bool(any(map(str.isalpha, cell)) or DATE_OR_CODE.fullmatch(cell))
+    worded = any(map(str.isalpha, cell)) and not re.match(r"[-+]?\d+[.,]\d", cell)
+    return is_text(cell) and bool(worded or DATE_OR_CODE.fullmatch(cell))
 
 
 def reason_to_drop(j: int, header: list[str], body: list[Row]) -> str | None:
@@ -169,7 +170,7 @@ def reason_to_drop(j: int, header: list[str], body: list[Row]) -> str | None:
         return "text"
     if not all(map(is_whole, cells)):
         return None
-    unnamed = bool(header) and j == 0 and not header[0] and len(set(cells)) == len(cells)
+    unnamed = bool(header) and j == 0 and not header[0]
     if unnamed or (header and NO_FEATURE.fullmatch(header[j])):
         return "row numbers or labels"
     if j == 0 and len(cells) > 5 and cells[0] in ("0", "1") and even_step(cells) == 1:

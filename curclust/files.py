@@ -46,17 +46,21 @@ def kind_of(start: bytes, suffix: str) -> str:
     return suffix if suffix in TAKES else "table"
 
 
-def whole(stream: IO[bytes], growth: int) -> bytes:
-    """All of a stream, if there is room for `growth` times its size."""
+def check_room(n_bytes: int) -> None:
+    check_memory(n_bytes, "Reading this file", "Save it as .npy, or take a sample.")
+
+
+def whole(stream: IO[bytes]) -> bytes:
+    """All of a stream, if there is room for the few copies that reading it makes."""
     size = stream.seek(0, os.SEEK_END)
-    check_memory(growth * size, "Reading this file", "Save it as .npy, or take a sample.")
+    check_room(4 * size)
     stream.seek(0)
     return stream.read(size)
 
 # %% ../nbs/toolbox/files.ipynb #b63d03ce
 def read_array(stream: IO[bytes], kind: str, variable: str | None, notes: list[str]) -> Matrix:
     if kind == ".mat":
-        return read_mat(whole(stream, 4), variable, notes)
+        return read_mat(whole(stream), variable, notes)
     return read_npz(stream, variable, notes) if kind == ".npz" else read_npy(stream)
 
 
@@ -158,8 +162,10 @@ def read_points(
             if value is not None and option not in TAKES[kind]:
                 raise ValueError(f"--{option} does not apply to a {kind} file.")
         if kind == "table":
-            text = decode(whole(stream, 24), encoding, notes)
+            text = decode(whole(stream), encoding, notes)
             delimiter = delimiter or find_delimiter(text)
+            lines = max(text.count("\n"), text.count("\r"))
+            check_room(7 * len(text) + 80 * text.count(delimiter) + 300 * lines)  # as objects
             header, body = find_body(list(split(text, delimiter)), skip, notes)
             out, kept = (find_columns(c, header, len(body[0].cells)) for c in (ignore, keep))
             table = read_columns(header, body, out, kept, delimiter, decimal, notes)

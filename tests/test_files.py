@@ -99,7 +99,7 @@ SAME_TABLE = {
     "pandas": pd.DataFrame(X).to_csv(),
     "pandas without index": pd.DataFrame(X).to_csv(index=False),
     "pandas with names": pd.DataFrame(X, index=NAMES).to_csv(),
-    "pandas filtered": pd.DataFrame(X, index=np.arange(12) ** 2, columns=[*"xyz"]).to_csv(),
+    "pandas filtered": pd.DataFrame(X, index=np.arange(12) ** 2 % 7, columns=[*"xyz"]).to_csv(),
     "R": '"x" "y" "z"\n' + table(" ", names=[f'"{i + 1}"' for i in range(12)]),
     "savetxt": written(np.savetxt, X, header="12 3\nx y z", footer="the end"),
 }
@@ -167,6 +167,8 @@ COUNTING = "t,y\n" + "".join(f"{i},{i / 2}\n" for i in range(9))
         ("x,2020\n1,5\n3,4", "Line 1, column 1.*--skip 1", {"skip": 1}, [1, 5]),
         ("1,5\n2,ca. 3\n3,4", "Line 2, column 2: 'ca. 3'", {"ignore": 2}, [1]),
         ("a,b\n1,5%\n2,6%", "Line 2, column 2: '5%'", {"ignore": "b"}, [1]),
+        ("a,b\n1,5.5 kg\n2,6.5 kg", "Line 2, column 2: '5.5 kg'", {"ignore": "b"}, [1]),
+        ("nm,40,50,60\na,.1,.2,.4\nb,.3,.2,.1", "--skip 1", {"skip": 1}, [0.1, 0.2, 0.4]),
         ("1,5\n2,inf\n3,4", "Line 2, column 2: 'inf'", {"ignore": 2}, [1]),
         ("1,5;2\n2,5;3.5", "Line 2, column 2.*decimal mark", {"ignore": 2}, [1.5]),
         ("2,3\n1,5,2\n3,4,1", "Line 1, column 3.*--skip", {"skip": 1}, [1, 5, 2]),
