@@ -11,10 +11,11 @@ from nbdev.clean import nbdev_clean
 
 def run(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, record_timing=False, store_widget_state=False).execute(cwd=path.parent)
+    NotebookClient(notebook, record_timing=False).execute(cwd=path.parent)
     for cell in notebook.cells:
         if "explorer" in cell.metadata.get("tags", []):
             cell.outputs = []  # a stored widget has no kernel behind it and shows as an error
+    notebook.metadata.pop("widgets", None)
     nbformat.write(notebook, path)
     nbdev_clean.__wrapped__(fname=str(path))
 
