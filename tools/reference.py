@@ -24,21 +24,26 @@ def public_names() -> dict[str, dict[str, Any]]:
     return {"curclust": top} | {module: own for module, own in names.items() if own}
 
 
-def defining_pages() -> dict[tuple[str, str], str]:
-    """The page that defines each exported name, by module and name."""
+def developing_pages() -> dict[tuple[str, str], str]:
+    """The page that develops each exported name, by module and name.
+
+    That is the notebook that defines it, or the chapter that a toolbox notebook opens by citing.
+    """
     pages = {}
     for path in [*ROOT.glob("nbs/*.ipynb"), *ROOT.glob("nbs/toolbox/*.ipynb")]:
         sources = [cell.source for cell in nbformat.read(path, as_version=4).cells]
         exported = "\n".join(source for source in sources if source.startswith("#|"))
+        cited = re.search(r"\]\(\.\./(\d\w+)\.ipynb", sources[0])
+        page = f"/nbs/{cited[1]}" if cited else "/" + path.relative_to(ROOT).as_posix()
         for module in re.findall(r"^#\| *default_exp +(\w+)", exported, re.MULTILINE):
             for name in re.findall(r"^(?:def |class )?(\w+) ?[(:=]", exported, re.MULTILINE):
-                pages[f"curclust.{module}", name] = path.relative_to(ROOT).as_posix()
-    return {key: "/" + page.removesuffix(".ipynb") for key, page in pages.items()}
+                pages[f"curclust.{module}", name] = page.removesuffix(".ipynb")
+    return pages
 
 
 def reference_pages() -> dict[str, str]:
     """The text of the reference's pages, by path in the site's source."""
-    pages, defined = {}, defining_pages()
+    pages, chapters = {}, developing_pages()
     index = "API reference\n=============\n\n.. toctree::\n   :hidden:\n\n"
     tables = ""
     for module, objects in public_names().items():
@@ -46,7 +51,7 @@ def reference_pages() -> dict[str, str]:
         index += f"   {module}\n"
         tables += f"\n{module}\n{'-' * len(module)}\n\n.. list-table::\n   :class: names\n\n"
         for name, value in objects.items():
-            chapter = f":doc:`{defined[getattr(value, '__module__', module), name]}`"
+            chapter = f":doc:`{chapters[getattr(value, '__module__', module), name]}`"
             kind = "autoclass" if inspect.isclass(value) else "autofunction"
             summary = " ".join((inspect.getdoc(value) or "").split("\n\n")[0].split())
             if not callable(value):
