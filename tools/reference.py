@@ -27,17 +27,16 @@ def public_names() -> dict[str, dict[str, Any]]:
 def developing_pages() -> dict[tuple[str, str], str]:
     """The page that develops each exported name, by module and name.
 
-    That is the notebook that defines it, or the chapter that a toolbox notebook opens by citing.
+    That is the chapter named after it, as 08_rcur is, or else the notebook that defines it.
     """
     pages = {}
     for path in [*ROOT.glob("nbs/*.ipynb"), *ROOT.glob("nbs/toolbox/*.ipynb")]:
         sources = [cell.source for cell in nbformat.read(path, as_version=4).cells]
         exported = "\n".join(source for source in sources if source.startswith("#|"))
-        cited = re.search(r"\]\(\.\./(\d\w+)\.ipynb", sources[0])
-        page = f"/nbs/{cited[1]}" if cited else "/" + path.relative_to(ROOT).as_posix()
         for module in re.findall(r"^#\| *default_exp +(\w+)", exported, re.MULTILINE):
             for name in re.findall(r"^(?:def |class )?(\w+) ?[(:=]", exported, re.MULTILINE):
-                pages[f"curclust.{module}", name] = page.removesuffix(".ipynb")
+                page = next(ROOT.glob(f"nbs/??_{name.lower()}.ipynb"), path).with_suffix("")
+                pages[f"curclust.{module}", name] = "/" + page.relative_to(ROOT).as_posix()
     return pages
 
 
