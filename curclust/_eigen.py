@@ -13,9 +13,11 @@ from ._checks import Matrix
 def _amplify(N: Matrix, block: Matrix, product: Matrix, edge: float, degree: int) -> Matrix:
     """p(N) @ block, where |p| <= 1 on [-1, edge] and p grows fast above; `product` is N @ block."""
     centre, radius = (edge - 1) / 2, (edge + 1) / 2
+    step = N * (2 / radius)
+    step.flat[:: len(N) + 1] -= 2 * centre / radius
     previous, current = block, (product - centre * block) / radius
     for _ in range(degree - 1):
-        previous, current = current, (N @ current - centre * current) * (2 / radius) - previous
+        previous, current = current, step @ current - previous
     return current
 
 
@@ -31,7 +33,7 @@ def leading_eigenvectors(N: Matrix, count: int) -> tuple[Matrix, Matrix]:
             block, product = block @ turn, product @ turn
             if np.linalg.norm((product - block * values)[:, -count:]) < 3e-4:
                 return values[::-1][:count], block[:, ::-1][:, :count]
-            block = _amplify(N, block, product, max(float(values[0]), 0.2), degree=8)
+            block = _amplify(N, block, product, max(float(values[0]), 0.2), degree=10)
     # Drivers that compute a subset can fail on large clusters of equal eigenvalues.
     values, vectors = eigh(N, driver="evd", check_finite=False)
     return values[::-1][:count], vectors[:, ::-1][:, :count]

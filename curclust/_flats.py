@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Flats', 'estimate_basis', 'split', 'fit_flats', 'squared_lengths', 'partial_distance', 'distances', 'margins',
-           'reassign']
+           'distances_at', 'reassign', 'misfit', 'break_tie']
 
 # %% ../nbs/11_subspaces_and_trust.ipynb #c32e58c0
 from typing import Any, NamedTuple
@@ -11,7 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from ._checks import Labels, Matrix
-from ._spectrum import TOLERANCE, read_spectrum
+from ._metrics import clustering_error
+from ._spectrum import TOLERANCE, principal, read_spectrum
+from ._threads import thread_map
 
 # %% ../nbs/11_subspaces_and_trust.ipynb #0e2cdac6
 class Flats(NamedTuple):
@@ -82,18 +84,37 @@ def margins(distance: Matrix, labels: Labels) -> tuple[Matrix, Matrix]:
     ratio = np.divide(residual, rival, out=np.ones_like(rival), where=rival > residual)
     return residual, 1 - ratio
 
-# %% ../nbs/11_subspaces_and_trust.ipynb #a8d296dc
-def reassign(W: Matrix, labels: Labels, cap: int, affine: bool) -> Labels:
+# %% ../nbs/11_subspaces_and_trust.ipynb #8d0c3afe
+def distances_at(W: Matrix, labels: Labels, dimension: int, affine: bool) -> Matrix:
+    """The distance from each point to each cluster's best flat of the given dimension."""
+    clusters, offsets = split(W, labels, affine)
+    spans = thread_map(lambda cluster: principal(cluster)[0][:, :dimension], clusters)
+    return distances(W.T, Flats(spans, offsets))
+
+
+def reassign(W: Matrix, labels: Labels, dimension: int, affine: bool) -> Labels:
     """Move the points that another cluster's flat fits much better, in up to three rounds."""
     slack = TOLERANCE * np.linalg.norm(W, axis=0)
-    for _ in range(3):
-        flats = fit_flats(W, labels, cap + 1, affine)
-        if max(basis.shape[1] for basis in flats.bases) >= len(W):
-            break  # a flat that fills the space fits everything
-        distance = distances(W.T, flats)
+    for _ in range(3 if 2 * dimension <= len(W) else 0):  # large flats fit everything
+        distance = distances_at(W, labels, dimension, affine)
         moves = margins(distance, labels)[0] > 2 * distance.min(axis=0) + slack
         moved = np.where(moves, distance.argmin(axis=0), labels)
         if not moves.any() or len(np.unique(moved)) < len(distance):
             break
         labels = moved
     return labels
+
+# %% ../nbs/11_subspaces_and_trust.ipynb #e5eb44ae
+def misfit(W: Matrix, labels: Labels, dimension: int, affine: bool) -> float:
+    """The geometric mean of the points' distances to their own flats."""
+    residuals = margins(distances_at(W, labels, dimension, affine), labels)[0]
+    return float(np.exp(np.log(residuals + TOLERANCE * np.abs(W).max()).mean()))
+
+
+def break_tie(W: Matrix, cuts: list[tuple[float, Labels]], dimension: int, affine: bool) -> int:
+    """Which to keep of the (Ncut, labels) pairs `cuts`, given in order of Ncut."""
+    close = [cut for cut in cuts if cut[0] <= 1.25 * cuts[0][0]]
+    if all(clustering_error(cuts[0][1], labels) < 0.05 for _, labels in close[1:]):
+        return 0
+    weighed = [score * misfit(W, labels, dimension, affine) ** 0.5 for score, labels in close]
+    return int(np.argmin(weighed))

@@ -10,8 +10,9 @@ from ._checks import Labels, Matrix, unit_length
 from ._estimator import SubspaceClusterer
 from ._median import mean_gram
 from ._spectrum import principal
+from ._threads import thread_map
 from .graph import embed, warn_of_pieces
-from .rcur import Cut, Recipe, cut_at, search, sharpen
+from .rcur import Cut, Recipe, cut_at, sharpen
 
 # %% ../nbs/toolbox/rsim.ipynb #2e20649a
 class RSIM(SubspaceClusterer):
@@ -63,7 +64,8 @@ class RSIM(SubspaceClusterer):
             weight = A[found.labels[:, None] != found.labels].sum()
             return found._replace(score=float(weight / max(values[-2] - values[-1], 1e-6)))
 
-        best, self.rank_scores_ = search(cut, range(min(count, top), top + 1))
+        cuts = thread_map(cut, range(min(count, top), top + 1))
+        best, self.rank_scores_ = min(cuts, key=lambda c: c.score), {c.rank: c.score for c in cuts}
         self.rank_, self.affinity_matrix_ = best.rank, best.affinity
         warn_of_pieces(best.n_pieces, count)
         return best.labels

@@ -13,8 +13,10 @@ from ._spectrum import TOLERANCE, principal
 
 # %% ../nbs/toolbox/sampling.ipynb #3b6186e6
 def draw(n_items: int, count: int, n_trials: int, rng: np.random.Generator) -> Matrix:
-    """For each trial, `count` distinct indices in random order."""
-    return np.array([rng.choice(n_items, count, replace=False) for _ in range(n_trials)])
+    """For each trial, `count` distinct indices, dealt like cards from shuffled decks."""
+    hands = n_items // count
+    decks = [rng.permutation(n_items)[: hands * count] for _ in range(-(-n_trials // hands))]
+    return np.concatenate(decks).reshape(-1, count)[:n_trials]
 
 
 def _repair(rows: Matrix, chosen: Matrix, rng: np.random.Generator) -> Matrix:

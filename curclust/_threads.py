@@ -3,20 +3,22 @@
 # %% auto #0
 __all__ = ['Result', 'serial_blas', 'thread_map']
 
-# %% ../nbs/toolbox/threads.ipynb #330f1af0
+# %% ../nbs/toolbox/threads.ipynb #5d03bf68
+import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
-from threading import Lock
+from threading import Lock, local
 from typing import Any, TypeVar
 
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
 
-# %% ../nbs/toolbox/threads.ipynb #e12eee61
+# %% ../nbs/toolbox/threads.ipynb #237067e0
 Result = TypeVar("Result")
-_lock = Lock()
+_lock, _here = Lock(), local()
 _hold: dict[str, Any] = {"users": 0}
 
 
@@ -42,15 +44,37 @@ def serial_blas() -> Iterator[int]:
             if not _hold["users"]:
                 _hold["limit"].restore_original_limits()
 
-# %% ../nbs/toolbox/threads.ipynb #95fda706
+# %% ../nbs/toolbox/threads.ipynb #416818bc
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """One pool per process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(threads, "curclust", lambda: setattr(_here, "is_worker", True))
+
+
 def thread_map(function: Callable[[Any], Result], items: Iterable[Any]) -> list[Result]:
     """`function` of every item, in order. An error or Ctrl-C drops the tasks not yet started."""
-    items = list(items)
-    with serial_blas() as threads:
-        if min(threads, len(items)) <= 1:
-            return [function(item) for item in items]
-        pool = ThreadPoolExecutor(min(threads, len(items)))
+    waiting, results = deque(enumerate(items)), {}
+
+    def work() -> None:
         try:
-            return list(pool.map(function, items))
+            while waiting:
+                try:
+                    index, item = waiting.popleft()
+                except IndexError:  # another thread took the last one
+                    return
+                results[index] = function(item)
         finally:
-            pool.shutdown(cancel_futures=True)
+            waiting.clear()
+
+    with serial_blas() as threads:
+        takes_part = min(threads, len(waiting)) <= 1 or hasattr(_here, "is_worker")
+        n_helpers = min(threads, len(waiting)) - takes_part
+        helpers = [_pool(threads, os.getpid()).submit(work) for _ in range(n_helpers)]
+        try:
+            work() if takes_part else wait(helpers)
+        finally:
+            waiting.clear()
+            wait(started := [helper for helper in helpers if not helper.cancel()])
+        for helper in started:
+            helper.result()
+    return [results[index] for index in range(len(results))]

@@ -3,8 +3,7 @@
 # %% auto #0
 __all__ = ['rcur_affinity']
 
-# %% ../nbs/08_rcur.ipynb #42c47576
-from collections.abc import Callable, Sequence
+# %% ../nbs/08_rcur.ipynb #68deb902
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -26,7 +25,6 @@ from curclust._checks import (
 from ._median import mean_gram, median_gram
 from ._sampling import draw, row_bases
 from ._spectrum import Prepared
-from ._threads import thread_map
 from .graph import discretize, embed, leaks, merge_pieces, pieces
 
 # %% ../nbs/08_rcur.ipynb #a790cbd6
@@ -64,7 +62,7 @@ class Recipe:
     sign: str = "auto"
     power: float = 4.0
     n_neighbors: int | None = None
-    regularization: float = 0.013
+    regularization: float = 0.012
 
     def __post_init__(self) -> None:
         check_count(self.n_trials, "n_trials")
@@ -166,9 +164,3 @@ def cut_at(rank: int, A: Matrix, count: int, regularization: float) -> Cut:
         return Cut(rank, 0.0 if found == count else np.inf, merge_pieces(piece, count), A, found)
     labels = discretize(embed(A, count, float(regularization))[1])
     return Cut(rank, float(leaks(A, labels).sum() / 2), labels, A, found)
-
-
-def search(cut: Callable[[int], Cut], ranks: Sequence[int]) -> tuple[Cut, dict[int, float]]:
-    """The best cut over `ranks`, and the score of each."""
-    cuts = thread_map(cut, ranks)
-    return min(cuts, key=lambda c: c.score), {c.rank: c.score for c in cuts}
