@@ -12,7 +12,7 @@ from scipy import sparse
 from tqdm.std import tqdm
 
 from ._checks import Matrix, check_finite, check_matrix, check_memory
-from ._flats import Flats, distances, margins
+from ._flats import Flats, nearest
 from ._threads import thread_map
 
 # %% ../nbs/toolbox/blocks.ipynb #2ca6b374
@@ -75,9 +75,7 @@ def _measure(block: Any, flats: Flats, allow_nan: bool) -> Matrix:
         largest = np.fmax.reduce(np.abs(values), initial=np.abs(flats.offsets).max())
         scale = scale_for(largest)
         block, flats = block * scale, Flats(flats.bases, flats.offsets * scale)
-    distance = distances(block, flats)
-    labels = distance.argmin(axis=0)
-    residuals, confidence = margins(distance, labels)
+    labels, residuals, confidence = nearest(block, flats)
     return np.column_stack([labels, residuals / scale, confidence])
 
 

@@ -104,7 +104,8 @@ def demo(args: argparse.Namespace) -> None:
 
 
 def experiment(args: argparse.Namespace) -> None:
-    from curclust.experiments import EXPERIMENTS, run_experiment
+    from curclust._protocols import EXPERIMENTS
+    from curclust.experiments import run_experiment
 
     if args.name not in EXPERIMENTS:
         raise UsageError(f"Name one of the experiments: {', '.join(EXPERIMENTS)}.")

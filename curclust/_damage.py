@@ -48,7 +48,7 @@ def neighbour_misfit(W: Matrix, count: int, affine: bool) -> Matrix:
 def fence(misfit: Matrix, floor: float) -> float:
     """The value above which a misfit is unusual; at least `floor`."""
     low, high = np.quantile(misfit, [0.25, 0.75])
-    return float(max(high * min(high / low, 2) ** 3 if low > 0 else 8 * high, floor))
+    return float(max(high * min(high / low, 10 ** (1 / 3)) ** 3 if low > 0 else 10 * high, floor))
 
 
 def find_outliers(W: Matrix, dimension: int, affine: bool) -> Matrix:

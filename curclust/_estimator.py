@@ -145,13 +145,12 @@ class SubspaceClusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             self._dimension()
             self._fit(points, check_seed(getattr(self, "random_state", None)))
         except BaseException:  # an error or Ctrl-C leaves the estimator as it was
-            vars(self).clear()
-            vars(self).update(before)
+            self.__dict__ = before
             raise
         return self
 
     def predict(self, X: Any) -> Any:
-        """The label of the subspace nearest to each row of `X`; never -1.
+        """The label of the subspace that fits each row of `X` best; never -1.
 
         A Dask array gives a lazy Dask array. On the training points this can differ from
         `labels_`, which also weighs each point's neighbours.

@@ -114,7 +114,7 @@ def zero_filled(tracks: Matrix, rng: np.random.Generator) -> Matrix:
 
 def with_depth(tracks: Matrix, rng: np.random.Generator) -> Matrix:
     """Homogeneous coordinates, a 1 for every frame, as RSIM's authors use."""
-    return np.c_[flatten_tracks(tracks), np.ones(tracks.shape[:2])]
+    return np.hstack([flatten_tracks(tracks), np.ones(tracks.shape[:2])])
 
 # %% ../nbs/toolbox/protocols.ipynb #c01337c1
 class Method(NamedTuple):
@@ -202,7 +202,6 @@ EXPERIMENTS = {
         "defaults": Method(RCUR),
         "subspace_dim=9": Method(RCUR, {"subspace_dim": 9}),
         "n_neighbors=5": Method(RCUR, {"n_neighbors": 5}),
-        "LRR, subspace_dim=9": Method(LRR, {"subspace_dim": 9}),
     }),
     "kt3dmoseg": Experiment(driving, 5, {
         "segment_tracks": Method(segment_tracks), "RCUR": Method(RCUR),

@@ -8,13 +8,12 @@ import warnings
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import fields, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ._checks import Labels, Matrix, Seed, SubspaceWarning, check_count, check_flag
-from ._counting import MOST, flat_scores, jump_scores
+from ._counting import MOST, flat_scores, jump_scores, looks_like_tracks
 from ._damage import fill_missing, find_outliers
 from ._estimator import SubspaceClusterer, n_directions, too_many_clusters, with_ones
 from ._flats import break_tie, reassign
@@ -22,7 +21,7 @@ from ._scale import fit_by_samples
 from ._spectrum import Prepared, centred, prepare_points
 from ._threads import serial_blas, thread_map
 from .graph import in_order, warn_of_pieces
-from .rcur import Cut, Recipe, Trials, cut_at, default_ranks
+from .rcur import Cut, Recipe, Trials, cut_at, default_ranks, spare_small_clusters
 
 # %% ../nbs/toolbox/rcur_estimator.ipynb #8c439582
 def ranks_for(points: Prepared, usual: list[int]) -> list[int]:
@@ -41,7 +40,8 @@ def cuts_at(
     trials = Trials(points, ranks[-1], recipe, rng)
     ranks = sorted({min(rank, trials.top) for rank in ranks})
     cuts = thread_map(lambda r: cut_at(r, trials.affinity(r), count, recipe.regularization), ranks)
-    return sorted(cuts, key=lambda cut: cut.score)
+    cuts = spare_small_clusters(cuts, count, recipe.regularization)
+    return sorted(cuts, key=lambda cut: (cut.score, -cut.rank))
 
 
 def count_scores(
@@ -49,16 +49,22 @@ def count_scores(
 ) -> dict[int, float]:
     """A score for each number of clusters, by the rule that suits the points."""
     points, n = prepare_points(W, 3 * dimension, affine), W.shape[1]
-    if points.centred and not points.clear:
-        most = max(1, min(MOST, n // 5, len(W) // 2))
-        trials = Trials(points, 4 * most, recipe, rng)
-        graph, t = cache(trials.affinity), recipe.regularization
-        return flat_scores(points.W, most, lambda count, r: cut_at(r, graph(r), count, t))
-    rank = points.rank
+    rank, recipe = points.rank, replace(recipe, n_neighbors=None)
+    like_tracks = not points.exact and len(W) > 12 and looks_like_tracks(W)
     if not points.clear:
         rank = min(rank or n, max(n // 6, min(2 * dimension, n // 2), 1), dimension * MOST)
-    trials = Trials(prepare_points(W, rank, affine), rank, replace(recipe, n_neighbors=None), rng)
-    return jump_scores(trials.affinity(rank), trials.top)
+    if points.clear or not like_tracks:
+        trials = Trials(prepare_points(W, rank, affine), rank, recipe, rng)
+        scores = jump_scores(trials.affinity(rank), trials.top, points.exact)
+        if not like_tracks or min(scores.values()) < scores.get(1, np.inf):
+            return scores
+    points = prepare_points(W, 24, affine=True)
+
+    def cuts(count: int) -> list[Cut]:
+        trials, t = Trials(points, 4 * count, recipe, rng), recipe.regularization
+        return thread_map(lambda r: cut_at(r, trials.affinity(r), count, t), [2 * count, 4 * count])
+
+    return flat_scores(points.W, max(1, min(MOST, n // 5, len(W) // 2)), cuts)
 
 # %% ../nbs/toolbox/rcur_estimator.ipynb #2fc0e816
 class RCUR(SubspaceClusterer):
@@ -197,10 +203,15 @@ class RCUR(SubspaceClusterer):
         enough = 20 * self._dimension() * wanted if wanted else 2000
         return n if n <= 3000 else min(n, max(int(np.clip(enough, 1000, 3000)), 10 * (wanted or 1)))
 
+    def _basis(self, W: Matrix) -> Matrix:
+        """Errors of filling can pass for dimensions, so with gaps `subspace_dim` is a cap."""
+        return super()._basis(W)[:, : self._dimension() if self._filled else None]
+
     def _label(self, W: Matrix, rng: np.random.Generator) -> tuple[Labels, Matrix]:
         kept, labels = self._usable(W), np.zeros(W.shape[1], np.intp)
         top, W = self._ranks(self._wanted() or 4)[-1], W.copy()
-        if np.isnan(W).any():
+        self._filled = bool(np.isnan(W).any())
+        if self._filled:
             W[:, kept], W[:, ~kept] = fill_missing(W[:, kept], top * 3 // 2), 0
         if self.outliers:
             flat = prepare_points(W[:, kept], top, self.affine).centred
@@ -255,7 +266,7 @@ class RCUR(SubspaceClusterer):
         if self.outliers:
             measured[measured[:, 1] > limit, ::2] = -1, 0
         measured[rows] = np.c_[model.labels_, model.residuals_, model.confidence_]
-        vars(self).update(vars(model), sample_indices_=rows)
+        self.__dict__.update(model.__dict__, sample_indices_=rows)
         self.labels_ = measured[:, 0].astype(np.intp)
         self.residuals_, self.confidence_ = measured[:, 1].copy(), measured[:, 2].copy()
 
@@ -271,7 +282,7 @@ class RCUR(SubspaceClusterer):
         if self._pieces < count:
             leak = 2 * self.rank_scores_[self.rank_] / count
             fills = self.dimensions_.max() >= self.n_features_in_
-            if fills or leak > 0.2:
+            if fills or leak > 0.16:
                 why = "a cluster fills the space" if fills else f"{leak:.0%} of the links are cut"
                 doubts.append(
                     f"The data does not look like a union of subspaces: {why}. Check n_clusters "

@@ -10,7 +10,7 @@ import json
 import os
 import platform
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -68,7 +68,7 @@ def read_rows(path: str | Path) -> list[Row]:
     return [Row(m, g, p, int(s), float(e), float(d), float(t)) for m, g, p, s, e, d, t in lines]
 
 # %% ../nbs/toolbox/results.ipynb #32145648
-def by_seed(rows: Iterable[Row], field: str = "error", over: Callable[..., Any] = np.mean) -> Matrix:
+def by_seed(rows: Iterable[Row], field: str = "error", over: Any = np.mean) -> Matrix:
     """One figure per seed."""
     values = defaultdict(list)
     for row in rows:

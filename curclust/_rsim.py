@@ -64,7 +64,8 @@ class RSIM(SubspaceClusterer):
             weight = A[found.labels[:, None] != found.labels].sum()
             return found._replace(score=float(weight / max(values[-2] - values[-1], 1e-6)))
 
-        cuts = thread_map(cut, range(min(count, top), top + 1))
+        is_clean = top == len(s) < min(W.shape)  # then the theorem names the rank
+        cuts = thread_map(cut, range(top if is_clean else min(count, top), top + 1))
         best, self.rank_scores_ = min(cuts, key=lambda c: c.score), {c.rank: c.score for c in cuts}
         self.rank_, self.affinity_matrix_ = best.rank, best.affinity
         warn_of_pieces(best.n_pieces, count)

@@ -23,7 +23,7 @@ def _repair(rows: Matrix, chosen: Matrix, rng: np.random.Generator) -> Matrix:
     """An orthonormal basis from the unit `rows[chosen]`, the dependent ones drawn afresh."""
     rank = len(chosen)
     for _ in range(rank):
-        new = np.abs(np.linalg.qr(rows[chosen].T, mode="r").diagonal()) > TOLERANCE
+        new = np.abs(np.linalg.qr(rows[chosen].T).R.diagonal()) > TOLERANCE
         if new.all():
             break
         chosen = chosen[new]

@@ -48,7 +48,7 @@ def read_spectrum(W: Matrix) -> Spectrum:
     """The left singular vectors of `W`, how many of them are signal, and how sure that is."""
     vectors, values = principal(W)
     found = len(values)
-    if found <= 1 or (found < min(W.shape) and found < min(n_distinct(W), n_distinct(W.T) - 1)):
+    if found <= 1 or (found < min(W.shape) and found < min(n_distinct(W), 0.9 * n_distinct(W.T))):
         return Spectrum(vectors, found, clear=True, exact=True)
     rank = signal_rank(values, max(W.shape))
     return Spectrum(vectors, rank, bool(rank and values[rank - 1] > 1.5 * values[rank]), False)

@@ -41,14 +41,14 @@ def fingerprint(methods: dict[str, Method], problems: list[Problem]) -> str:
     return str(joblib.hash([code, machine(), methods, data]))[:12]
 
 
-def read_journal(path: Path) -> dict[tuple[object, ...], Row]:
+def read_journal(path: Path) -> dict[tuple[str, str, str, int], Row]:
     """The finished runs. A line that an interruption cut short is passed over."""
     done = {}
     for line in path.read_text(encoding="utf-8").splitlines() if path.exists() else []:
         with suppress(ValueError, TypeError):
             row = Row(*json.loads(line))
             done[row[:4]] = row
-    return dict(done)
+    return done
 
 # %% ../nbs/toolbox/runner.ipynb #380f3aee
 def run_experiment(

@@ -61,7 +61,7 @@ def homography_misfits(p: Matrix, q: Matrix, n_trials: int, rng: np.random.Gener
 # %% ../nbs/14_perspective.ipynb #315b78a1
 def vote_affinity(tracks: Matrix, rng: np.random.Generator) -> Matrix:
     """The share of favourite homographies that two tracks have in common."""
-    seen, n = ~np.isnan(tracks).any(axis=2), len(tracks)
+    seen, n = np.isfinite(tracks.sum(axis=2)), len(tracks)
     both = seen[:, :-1] & seen[:, 1:]
     both &= both.sum(axis=0) >= 5
     shared = np.zeros((n, n), np.float32)

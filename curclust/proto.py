@@ -144,7 +144,8 @@ class ProtoCUR(SubspaceClusterer):
         self.random_state = random_state
 
     def _label(self, W: Matrix, rng: np.random.Generator) -> tuple[Labels, Matrix]:
-        kept, pairs = W.any(axis=0) | self._is_affine(), check_pairs(self.must_link, W.shape[1])
+        kept = np.asarray(W.any(axis=0) | self._is_affine())
+        pairs = check_pairs(self.must_link, W.shape[1])
         self._pairs = (np.cumsum(kept) - 1)[pairs[kept[pairs].all(axis=1)]]
         return super()._label(W, rng)
 

@@ -25,6 +25,7 @@ from curclust._checks import (
 from ._median import mean_gram, median_gram
 from ._sampling import draw, row_bases
 from ._spectrum import Prepared
+from ._threads import thread_map
 from .graph import discretize, embed, leaks, merge_pieces, pieces
 
 # %% ../nbs/08_rcur.ipynb #a790cbd6
@@ -164,3 +165,11 @@ def cut_at(rank: int, A: Matrix, count: int, regularization: float) -> Cut:
         return Cut(rank, 0.0 if found == count else np.inf, merge_pieces(piece, count), A, found)
     labels = discretize(embed(A, count, float(regularization))[1])
     return Cut(rank, float(leaks(A, labels).sum() / 2), labels, A, found)
+
+# %% ../nbs/08_rcur.ipynb #fee3ebfa
+def spare_small_clusters(cuts: list[Cut], count: int, regularization: float) -> list[Cut]:
+    best = min(cut.score for cut in cuts)
+    if not regularization or 2 * best / count < 0.06:
+        return cuts
+    again = thread_map(lambda cut: cut_at(cut.rank, cut.affinity, count, regularization / 30), cuts)
+    return again if min(cut.score for cut in again) < best / 10 else cuts

@@ -13,7 +13,7 @@ from matplotlib.image import imread
 
 import curclust
 from curclust._cli import METHODS, main, make_model, make_parser
-from curclust.experiments import EXPERIMENTS
+from curclust._protocols import EXPERIMENTS
 from curclust.subspaces import make_subspaces
 
 X, TRUTH = make_subspaces([2, 2, 2], 15, n_features=20, random_state=0)

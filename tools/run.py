@@ -11,7 +11,7 @@ from nbdev.clean import nbdev_clean
 
 def run(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, record_timing=False).execute(cwd=path.parent)
+    NotebookClient(notebook, timeout=120, record_timing=False).execute(cwd=path.parent)
     for cell in notebook.cells:
         if "explorer" in cell.metadata.get("tags", []):
             cell.outputs = []  # a stored widget has no kernel behind it and shows as an error
