@@ -26,8 +26,8 @@ def jump_scores(A: Matrix, rank: int, exact: bool) -> dict[int, float]:
     gaps = 1.02 - embed(A, min(max(rank, found), MOST, len(A) - 1) + 1)[0]
     return dict(enumerate(np.log(gaps[:-1] / gaps[1:]).tolist(), start=1))
 
-# %% ../nbs/12_counting.ipynb #95a395cc
-WEIGHTS = np.array([1.7, 1, 6.5, 4.7, 9.3])
+# %% ../nbs/12_counting.ipynb #a7c2b865
+WEIGHTS = np.array([2.3, 1.4, -1, 9.4, 7.1, 17.3])
 
 
 def looks_like_tracks(W: Matrix) -> bool:
@@ -37,13 +37,12 @@ def looks_like_tracks(W: Matrix) -> bool:
 
 
 def evidence(W: Matrix, count: int, cut: Callable[[int], list[Cut]]) -> Matrix:
-    """The five logarithms; `cut(count)` partitions the points at ranks 2 and 4 times `count`."""
-    leak, labels = [0.4, 0.4], np.zeros(W.shape[1], np.intp)  # what a single cluster is charged
-    if count > 1:
-        cuts = cut(count)
-        leak = [leaks(c.affinity, c.labels).max() + 1e-4 for c in cuts]
-        labels = min(cuts, key=lambda c: c.score).labels
-    return np.log([*leak, misfit(W, labels, 2, True), misfit(W, labels, 3, True), count])
+    """The six logarithms; `cut(count)` partitions the points at ranks 2 and 4 times `count`."""
+    cuts = cut(count)
+    leak = [leaks(c.affinity, c.labels).max() + 1e-4 if count > 1 else 1 for c in cuts]
+    gap = max(1 - embed(cuts[1].affinity, count + 1)[0][-1], 1e-4)
+    labels = min(cuts, key=lambda c: c.score).labels
+    return np.log([*leak, gap, misfit(W, labels, 2, True), misfit(W, labels, 3, True), count])
 
 
 def flat_scores(W: Matrix, most: int, cut: Callable[[int], list[Cut]]) -> dict[int, float]:

@@ -8,6 +8,8 @@ import nbformat
 from nbclient import NotebookClient
 from nbdev.clean import nbdev_clean
 
+FIGURES = "docs/figures.ipynb"
+
 
 def run(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
@@ -22,7 +24,7 @@ def run(path: Path) -> None:
 
 if __name__ == "__main__":
     os.environ.pop("CURCLUST_DATA", None)  # benchmark data may not be redistributed in outputs
-    for name in sys.argv[1:] or sorted(map(str, Path("nbs").glob("**/*.ipynb"))):
+    for name in sys.argv[1:] or [*map(str, sorted(Path("nbs").glob("**/*.ipynb"))), FIGURES]:
         if ".ipynb_checkpoints" not in Path(name).parts:
             print(name, flush=True)
             run(Path(name))

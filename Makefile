@@ -1,0 +1,35 @@
+# Each target makes its own virtual environment under .venv/.
+PYTHON ?= python3
+
+.PHONY: run test lab docs export notebooks benchmark
+.PRECIOUS: .venv/%/ready
+
+run: .venv/run/ready  ## segment a simulated scene and save a picture
+	.venv/run/bin/curclust demo
+
+test: .venv/dev/ready  ## lint, types, a fresh export, the tests and every notebook
+	.venv/dev/bin/ruff check .
+	.venv/dev/bin/mypy
+	PATH="$(CURDIR)/.venv/dev/bin:$$PATH" OMP_NUM_THREADS=1 \
+	CURCLUST_DATA="$(abspath $(CURCLUST_DATA))" .venv/dev/bin/pytest -n 2 --dist loadgroup
+
+lab: .venv/lab/ready  ## open the tutorial
+	.venv/lab/bin/jupyter lab nbs/index.ipynb
+
+docs: .venv/docs/ready  ## build the site into _site/
+	.venv/docs/bin/python tools/site.py
+
+export: .venv/dev/ready  ## write curclust/ and README.md from the notebooks
+	.venv/dev/bin/nbdev-export
+	.venv/dev/bin/python tools/readme.py
+
+notebooks: .venv/dev/ready  ## rerun and clean every notebook, or those in NOTEBOOKS
+	PATH="$(CURDIR)/.venv/dev/bin:$$PATH" .venv/dev/bin/python tools/run.py $(NOTEBOOKS)
+
+benchmark: .venv/dask/ready  ## rewrite results/benchmark.json; needs CURCLUST_DATA
+	.venv/dask/bin/python tools/benchmark.py
+
+.venv/%/ready: settings.ini setup.py pyproject.toml
+	$(PYTHON) -m venv .venv/$*
+	.venv/$*/bin/python -m pip install --quiet --editable ".$(if $(filter run,$*),,[$*])"
+	touch $@

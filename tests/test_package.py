@@ -1,0 +1,66 @@
+"""The package matches its notebooks, imports lightly, and works once installed."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+SCRIPTS = Path(sysconfig.get_path("scripts"))
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def copy_project(target, *folders):
+    target.mkdir(exist_ok=True)
+    for name in ("settings.ini", "setup.py", "pyproject.toml", "MANIFEST.in", "README.md"):
+        shutil.copy(ROOT / name, target)
+    for name in folders:
+        shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns(".*", "__pyc*"))
+    return target
+
+
+def modules(root):
+    files = (root / "curclust").glob("*.py")
+    return {file.name: file.read_text() for file in files if file.name != "_modidx.py"}
+
+
+def test_package_matches_a_fresh_export(tmp_path):
+    run(SCRIPTS / "nbdev-export", cwd=copy_project(tmp_path, "nbs"))
+    assert modules(tmp_path) == modules(ROOT), "Run `make export`."
+
+
+def test_readme_matches_a_fresh_export():
+    run(sys.executable, "tools/readme.py", "--check", cwd=ROOT)
+
+
+def test_import_is_light():
+    loaded = run(sys.executable, "-c", "import sys, curclust; print(*sys.modules)").split()
+    heavy = {"matplotlib", "IPython", "ipywidgets", "jupyterlab", "dask", "nbdev", "fastcore"}
+    assert "sklearn" in loaded and not heavy & set(loaded)
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_demo_runs_when_installed(route, tmp_path):
+    source, site = copy_project(tmp_path / "source", "curclust"), tmp_path / "site"
+    if route == "wheel":
+        run(sys.executable, "-m", "build", "--outdir", tmp_path, source)  # by way of the sdist
+        (wanted,) = tmp_path.glob("*.whl")
+    else:
+        identity = ["-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+        for step in (["init"], ["add", "."], ["commit", "-m", "Test"]):
+            run("git", *identity, *step, cwd=source)
+        wanted = f"git+{source.as_uri()}"
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, wanted)
+    outside = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
+    assert str(site) in run(sys.executable, "-c", "import curclust; print(curclust)", **outside)
+    assert "%" in run(site / "bin" / "curclust", "demo", **outside)
+    assert (tmp_path / "curclust-demo.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,159 @@
+"""Speed, memory and scale, side by side in one run: python tools/benchmark.py
+
+Needs the `dask` extra, the data in CURCLUST_DATA and an idle machine. Rewrites
+results/benchmark.json. Methods that are compared take turns, so that a slow spell hits them alike.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+for forced in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):  # let BLAS pick the processor's kernel
+    os.environ.pop(forced, None)
+
+import dask.array as da
+import numpy as np
+from distributed import Client, LocalCluster
+from sklearn.cluster import KMeans
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from curclust import RCUR, SubspaceWarning, clustering_error, flatten_tracks
+from curclust._checks import Labels, Matrix, unit_length
+from curclust._results import machine, replace_file
+from curclust._textbook import textbook_rcur
+from curclust.datasets import load_faces, load_hopkins155
+
+BLOCK, SEEDS = 50_000, range(5)
+BASES = np.linalg.qr(np.random.default_rng(0).normal(size=(5, 100, 6)))[0]
+large_model = partial(RCUR, 5, subspace_dim=6)
+PEAK = """
+import sys, numpy, curclust
+def peak():
+    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024
+before = peak()
+X = numpy.load(sys.argv[1])
+curclust.RCUR(5, subspace_dim=6, random_state=0).fit(X)
+print((peak() - before) / X.nbytes)
+"""
+
+
+def seconds(work: Callable[..., object], *arguments: Any) -> float:
+    start = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - start
+
+
+def truth_of(n: int, rare: bool = False) -> Labels:
+    return np.where(np.arange(n) % 1000 == 7, 4, np.arange(n) % 4) if rare else np.arange(n) % 5
+
+
+def block(index: int, rare: bool = False) -> Matrix:
+    """Unit points of five subspaces of dimension 6 in 100 dimensions, with noise 0.05."""
+    rng, truth = np.random.default_rng([1, index]), truth_of(BLOCK, rare)
+    X = 0.05 * rng.standard_normal((BLOCK, 100), np.float32)
+    for label, basis in enumerate(BASES):
+        X[truth == label] += unit_length(rng.normal(size=(np.sum(truth == label), 6)), 1) @ basis.T
+    return X
+
+
+def points(n: int, rare: bool = False) -> Matrix:
+    return np.concatenate([block(index, rare) for index in range(n // BLOCK)])
+
+
+def small() -> dict[str, float]:
+    """Total seconds over Hopkins155; a fit's time is the median of three."""
+    totals: dict[str, float] = {}
+    for scene in tqdm(load_hopkins155(), "Hopkins155"):
+        X, count = flatten_tracks(scene.tracks), int(scene.labels.max()) + 1
+        ranks = range(2 * count, 4 * count + 1)
+        with threadpool_limits(1):
+            times = {"textbook": [seconds(textbook_rcur, X.T, count, ranks, 50, 0)]}
+        for name, threads in [("median", 1), ("mean", 1), ("median", 2)] * 3:
+            model = RCUR(count, ranks=ranks, aggregate=name, random_state=0)
+            with threadpool_limits(threads):
+                times.setdefault(f"{name}, {threads}", []).append(seconds(model.fit, X))
+        for name, taken in times.items():
+            totals[name] = totals.get(name, 0) + float(np.median(taken))
+    return totals
+
+
+def large() -> dict[str, Any]:
+    """Median seconds and mean error over the seeds, at each size; then the peak memory."""
+    X, sizes = points(1_000_000), {}
+    for n in tqdm((10_000, 30_000, 100_000, 300_000, 1_000_000), "Sizes"):
+        part, runs = X[:n], []
+        for seed in SEEDS:
+            ours, theirs = large_model(random_state=seed), KMeans(5, random_state=seed)
+            times = seconds(np.matmul, part.T, part), seconds(ours.fit, part)
+            errors = [100 * clustering_error(truth_of(n), ours.labels_)]
+            runs.append([*times, seconds(theirs.fit, part), *errors])
+            runs[-1].append(100 * clustering_error(truth_of(n), theirs.labels_))
+        figures = [*np.median(runs, axis=0)[:3], *np.mean(runs, axis=0)[3:]]
+        sizes[n] = dict(zip(["X.T @ X", "RCUR", "k-means", "RCUR error", "k-means error"], figures))
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(file := Path(folder, "X.npy"), X)
+        peak = float(subprocess.check_output([sys.executable, "-c", PEAK, file]))
+    return {"sizes": sizes, "peak memory over input": peak}
+
+
+def rare() -> dict[str, float]:
+    X, truth, runs = points(1_000_000, rare=True), truth_of(1_000_000, rare=True), []
+    for seed in SEEDS:
+        taken = seconds((model := large_model(random_state=seed)).fit, X)
+        found = np.mean(model.labels_[truth == 4] == np.bincount(model.labels_).argmin())
+        runs.append([taken, 100 * found, 100 * clustering_error(truth, model.labels_)])
+    return dict(zip(["seconds", "found", "error"], np.mean(runs, axis=0)))
+
+
+def beyond_memory() -> dict[str, float]:
+    """Two workers of 500 MB each, and an array four times their total."""
+    n, limit = 10_000_000, 500e6
+    X = da.map_blocks(
+        lambda block_id: block(block_id[0]),
+        chunks=((BLOCK,) * (n // BLOCK), (100,)),
+        meta=np.empty((0, 0), np.float32),
+    )
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, memory_limit=limit, **local) as cluster, Client(cluster):
+        taken = seconds((model := large_model(random_state=0)).fit, X)
+    error = 100 * clustering_error(truth_of(n), model.labels_)
+    return {"points": n, "over limit": X.nbytes / (2 * limit), "seconds": taken, "error": error}
+
+
+def half_sampled() -> dict[str, dict[str, float]]:
+    """Mean error of the full fit, and of one that samples half the points."""
+    scenes = [s for s in load_hopkins155() if len(s.labels) >= 400]
+    sets = {
+        "Yale B": [(*load_faces("yaleb"), 9)],
+        "Hopkins155, 400 points or more": [(flatten_tracks(s.tracks), s.labels, 4) for s in scenes],
+    }
+
+    def error(X: Matrix, truth: Labels, dimension: int, share: float, seed: int) -> float:
+        size, count = int(share * len(X)), int(truth.max()) + 1
+        model = RCUR(count, subspace_dim=dimension, max_samples=size, random_state=seed)
+        return 100 * clustering_error(truth, model.fit_predict(X))
+
+    return {
+        name: {
+            key: float(np.mean([error(*case, share, seed) for case in cases for seed in SEEDS]))
+            for key, share in (("full", 1), ("half", 0.5))
+        }
+        for name, cases in sets.items()
+    }
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", SubspaceWarning)
+    parts = (small, large, rare, beyond_memory, half_sampled)
+    text = json.dumps({"machine": machine(), **{part.__name__: part() for part in parts}}, indent=1)
+    replace_file(Path(__file__).parents[1] / "results" / "benchmark.json", text + "\n")
+    print(text)
