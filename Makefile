@@ -11,7 +11,7 @@ test: .venv/dev/ready  ## lint, types, a fresh export, the tests and every noteb
 	.venv/dev/bin/ruff check .
 	.venv/dev/bin/mypy
 	PATH="$(CURDIR)/.venv/dev/bin:$$PATH" OMP_NUM_THREADS=1 \
-	CURCLUST_DATA="$(abspath $(CURCLUST_DATA))" .venv/dev/bin/pytest -n 2 --dist loadgroup
+	    .venv/dev/bin/pytest -n 2 --dist loadgroup
 
 lab: .venv/lab/ready  ## open the tutorial
 	.venv/lab/bin/jupyter lab nbs/index.ipynb

@@ -37,14 +37,16 @@ def scratch(size: int) -> Iterator[Matrix]:
 
 
 def median_tile(left: Matrix, right: Matrix, space: Matrix) -> Matrix:
-    """The median of `left @ right` over the trials; if complex, of its magnitudes."""
+    """The median of `left @ right` over the trials; its magnitude, if they are complex."""
+    if np.iscomplexobj(left):
+        parts = np.concatenate([right.real, right.imag], axis=1)
+        real = median_tile(np.concatenate([left.real, -left.imag], axis=2), parts, space)
+        imaginary = median_tile(np.concatenate([left.imag, left.real], axis=2), parts, space)
+        return np.asarray(np.hypot(real, imaginary))
     k, height, width = len(left), left.shape[1], right.shape[2]
     tile = space[0, : k * height * width].reshape(k, height, width)
     values = space[1, : tile.size].reshape(height, width, k)
-    if np.iscomplexobj(left):
-        np.abs(left @ right, out=tile)
-    else:
-        np.matmul(left, right, out=tile)
+    np.matmul(left, right, out=tile)
     values[:] = tile.transpose(1, 2, 0)
     values.sort()
     return np.asarray((values[..., k // 2] + values[..., (k - 1) // 2]) / 2)

@@ -7,11 +7,12 @@ __all__ = ['COLOURS', 'MARKERS', 'STYLE', 'use_style', 'cluster_style', 'show_ma
 from typing import Any
 
 import numpy as np
-from ._checks import Matrix
 from cycler import cycler
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
+
+from ._checks import Matrix
 
 # %% ../nbs/toolbox/style.ipynb #fd55a48e
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000"]

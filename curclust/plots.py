@@ -42,6 +42,7 @@ def draw_scores(ax: Axes, scores: dict[int, float], chosen: int, name: str) -> N
     ax.plot(list(scores), list(scores.values()), ".-", color="0.4")
     ax.plot(chosen, scores.get(chosen, np.nan), "*", color="#D55E00", markersize=12)
     ax.set(xlabel=name, ylabel="score", title=f"Chosen {name}: {chosen}")
+    ax.set_ylim(bottom=0 if name == "rank" else None)
     ax.locator_params(axis="x", integer=True, nbins=5, min_n_ticks=1)
 
 

@@ -46,13 +46,12 @@ def adaptive_median(trial: Callable[[], Matrix]) -> tuple[Matrix, int]:
     A = np.zeros(0)
     for k in range(1, 101):
         Y = trial()
-        new = Y.conj().T @ Y
-        new = np.abs(new) if np.iscomplexobj(new) else new
+        new = (Y.conj().T @ Y).view(Y.real.dtype)  # real and imaginary parts are ordered apart
         for i, layer in enumerate(ordered):  # one pass of insertion sort, for all entries at once
             ordered[i] = np.minimum(layer, new)
             np.maximum(layer, new, out=new)
         ordered.append(new)
-        A, before = np.abs(ordered[k // 2] + ordered[(k - 1) // 2]) / 2, A
+        A, before = np.abs((ordered[k // 2] + ordered[(k - 1) // 2]).view(Y.dtype)) / 2, A
         np.fill_diagonal(A, 1)
         if k > 1 and is_small(A - before, 0.01):
             break
@@ -183,4 +182,6 @@ class ProtoCUR(SubspaceClusterer):
         first, second = self._pairs.T
         A[first, second] = A[second, first] = 1
         self.affinity_matrix_, self.n_trials_ = A, k
+        if self.clusterer == "spectral":  # a faint point with a loop of 1 would be a cluster
+            A = A - np.eye(n, dtype=A.dtype)
         return cut_graph(A, count, method=self.clusterer, random_state=rng)

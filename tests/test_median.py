@@ -17,10 +17,14 @@ from curclust.subspaces import make_subspaces
 fields = pytest.mark.parametrize("field", ["real", "complex"])
 
 
+def median(stack, axis=0):
+    return np.median(stack.real, axis) + 1j * np.median(stack.imag, axis)
+
+
 def plain(samples, columns, over):
     Ys = [unit_length(np.linalg.pinv(R[:, J], rtol=1e-9) @ R, 0) for R, J in zip(samples, columns)]
     stack = np.array([Y.conj().T @ Y for Y in Ys])
-    return abs(over(abs(stack) if over is np.median and np.iscomplexobj(stack) else stack, axis=0))
+    return abs(over(stack, axis=0))
 
 
 @fields
@@ -28,10 +32,10 @@ def plain(samples, columns, over):
 def test_tiles(field, k, n):
     rng = np.random.default_rng(0)
     F = rng.normal(size=(k, 3, n)) + (1j * rng.normal(size=(k, 3, n)) if field == "complex" else 0)
-    stack, median = F.conj().mT @ F, median_gram(F)
-    assert np.allclose(median, np.median(abs(stack) if field == "complex" else stack, 0), atol=1e-4)
+    stack, tiled = F.conj().mT @ F, median_gram(F)
+    assert np.allclose(tiled, abs(median(stack)) if field == "complex" else median(stack), 0, 1e-4)
     assert np.allclose(abs(mean_gram(F)), abs(stack.mean(axis=0)), atol=1e-4)
-    assert median.dtype == np.float32 and np.array_equal(median, median.T)
+    assert tiled.dtype == np.float32 and np.array_equal(tiled, tiled.T)
 
 
 @fields
@@ -46,7 +50,7 @@ def test_affinity_is_the_printed_formula(monkeypatch, field, aggregate, share, n
     recipe = Recipe(9, aggregate, share, sign="absolute", power=3, regularization=0)
     trials = Trials(Prepared(W), rank, recipe, np.random.default_rng(0))
     columns = [slice(None)] * 9 if share == 1 else trials.columns
-    expected = plain(W[rows], columns, getattr(np, aggregate)) ** 3
+    expected = plain(W[rows], columns, median if aggregate == "median" else np.mean) ** 3
     assert np.allclose(trials.affinity(rank), expected, atol=1e-4)
 
 

@@ -144,6 +144,12 @@ def test_adaptive_rule_stops_early_when_trials_agree():
     assert counts[0] == 2 < counts[1] <= 100
 
 
+@pytest.mark.parametrize("model", [RCUR(), ProtoCUR(), ProtoCUR(n_trials="adaptive")], ids=repr)
+def test_noisy_complex_data(model):
+    X, truth = make_subspaces([4, 4], n_features=100, noise=0.03, field="complex", random_state=0)
+    assert clustering_error(truth, model.set_params(random_state=0).fit_predict(X)) <= 0.02
+
+
 def test_flatten_tracks():
     assert flatten_tracks([[[1, 2], [3, 4]]]).tolist() == [[1, 2, 3, 4]]
     for bad, cause in ((np.ones((3, 4)), "shape"), ([[[1, 2]], []], "Pad short ones with NaN")):

@@ -1,6 +1,7 @@
 """Every estimator behaves as scikit-learn expects."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from curclust import LRR, RCUR, RSIM, SIM, ExactCUR, ProtoCUR, clustering_error
 from curclust.subspaces import make_subspaces
 
 pytestmark = pytest.mark.filterwarnings("ignore::curclust.SubspaceWarning")
+STORED = Path(__file__).parent / "stored"
 ESTIMATORS = [RCUR(n_trials=10), ProtoCUR(n_trials=5), ExactCUR(), SIM(), RSIM(), LRR()]
 
 
@@ -45,3 +47,12 @@ def test_parameter_search_finds_the_count(kind):
     X, truth = make_subspaces([4, 4, 4], 40, noise=0.001, random_state=0)
     search = GridSearchCV(kind(), {"n_clusters": [2, 3, 5]}, scoring="adjusted_rand_score", cv=2)
     assert search.fit(X, truth).best_params_ == {"n_clusters": 3}
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize("file", sorted(STORED.glob("*.pickle")), ids=lambda file: file.stem)
+def test_models_stored_by_a_release_still_work(file):
+    X, models = pickle.loads(file.read_bytes())
+    for model in models:
+        assert np.array_equal(model.predict(X), model.labels_)
+        assert clustering_error(model.labels_, clone(model).fit_predict(X)) == 0
