@@ -101,7 +101,10 @@ def _lazily(X: Any, flats: Flats, allow_nan: bool) -> Any:
 def assign(X: Any, flats: Flats, allow_nan: bool, progress: bool = False) -> Matrix:
     """For each row of `X`: the nearest flat, the residual and the confidence."""
     if is_dask(X):
-        return np.asarray(_lazily(X, flats, allow_nan).compute())
+        from dask.base import compute
+
+        # Fetched block by block: joining them first would fill one worker's memory.
+        return np.concatenate(compute(*_lazily(X, flats, allow_nan).to_delayed().ravel()))
     return _measure_all(X, flats, allow_nan, progress)
 
 

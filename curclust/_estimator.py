@@ -25,7 +25,6 @@ from curclust._checks import (
 )
 from ._flats import Flats, distances, estimate_basis, margins, split
 from ._spectrum import centred
-from ._threads import thread_map
 from .graph import in_order
 
 # %% ../nbs/toolbox/estimator.ipynb #52e42dff
@@ -112,7 +111,7 @@ class SubspaceClusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         sample, features, scale = take(X, rows, self._allow_nan)
         labels, W = self._label(sample.T, rng)
         clusters, offsets = split(W, labels, self._is_affine())
-        flats = Flats(thread_map(lambda cluster: self._basis(rescaled(cluster)), clusters), offsets)
+        flats = Flats([self._basis(rescaled(cluster)) for cluster in clusters], offsets)
         distance = distances(sample, flats)
         residuals, confidence = margins(distance, np.where(labels < 0, distance.argmin(0), labels))
         self._extent = float(np.linalg.norm(W, axis=0).max() / scale)

@@ -13,7 +13,6 @@ from scipy import sparse
 from ._checks import Labels, Matrix
 from ._metrics import clustering_error
 from ._spectrum import TOLERANCE, principal, read_spectrum
-from ._threads import thread_map
 
 # %% ../nbs/11_subspaces_and_trust.ipynb #0e2cdac6
 class Flats(NamedTuple):
@@ -114,7 +113,7 @@ def nearest(X: Any, flats: Flats) -> tuple[Labels, Matrix, Matrix]:
 def distances_at(W: Matrix, labels: Labels, dimension: int, affine: bool) -> Matrix:
     """The distance from each point to each cluster's best flat of the given dimension."""
     clusters, offsets = split(W, labels, affine)
-    spans = thread_map(lambda cluster: principal(cluster)[0][:, :dimension], clusters)
+    spans = [principal(cluster)[0][:, :dimension] for cluster in clusters]
     return distances(W.T, Flats(spans, offsets))
 
 

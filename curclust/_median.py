@@ -13,8 +13,8 @@ import numpy as np
 from ._checks import Matrix
 from ._threads import thread_map
 
-# %% ../nbs/toolbox/median.ipynb #4a8bf330
-TILE_VALUES = 2**18  # one megabyte of float32
+# %% ../nbs/toolbox/median.ipynb #6495615d
+TILE_VALUES = 2**17  # half a megabyte of float32
 
 
 def single(A: Matrix) -> Matrix:
