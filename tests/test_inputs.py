@@ -170,7 +170,7 @@ def test_duplicate_points(kind):
     assert error(kind, np.repeat(X, 3, axis=0), np.repeat(TRUTH, 3)) == 0
 
 
-@pytest.mark.parametrize("kind", [RCUR, ProtoCUR, SIM, RSIM])
+@counted
 def test_more_pieces_than_clusters(kind):
     with pytest.warns(SubspaceWarning, match="3 unconnected pieces"):
         labels = build(kind, 2, subspace_dim=5).fit_predict(X)
