@@ -11,7 +11,6 @@ import sys
 import tempfile
 import time
 import warnings
-from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -71,22 +70,20 @@ def points(n: int, rare: bool = False) -> Matrix:
 
 
 def small() -> dict[str, float]:
-    """Seconds for all of Hopkins155: the median of five passes, and the textbook's one."""
-    cases = [(flatten_tracks(s.tracks), int(s.labels.max()) + 1) for s in load_hopkins155()]
-
-    def ours(aggregate: str) -> None:
-        for X, M in cases:
-            RCUR(M, ranks=range(2 * M, 4 * M + 1), aggregate=aggregate, random_state=0).fit(X)
-
-    textbook, passes = 0.0, defaultdict(list)
-    for turn in tqdm(range(5), "Hopkins155"):
+    """Total seconds over Hopkins155; a fit's time is the median of three."""
+    totals: dict[str, float] = {}
+    for scene in tqdm(load_hopkins155(), "Hopkins155"):
+        X, count = flatten_tracks(scene.tracks), int(scene.labels.max()) + 1
+        ranks = range(2 * count, 4 * count + 1)
         with threadpool_limits(1):
-            for X, M in cases[turn::5]:
-                textbook += seconds(textbook_rcur, X.T, M, range(2 * M, 4 * M + 1), 50, 0)
-        for aggregate, threads in (("mean", 1), ("median", 1), ("median", 2)):
+            times = {"textbook": [seconds(textbook_rcur, X.T, count, ranks, 50, 0)]}
+        for name, threads in [("median", 1), ("mean", 1), ("median", 2)] * 3:
+            model = RCUR(count, ranks=ranks, aggregate=name, random_state=0)
             with threadpool_limits(threads):
-                passes[f"{aggregate}, {threads}"].append(seconds(ours, aggregate))
-    return {"textbook": textbook, **{name: float(np.median(t)) for name, t in passes.items()}}
+                times.setdefault(f"{name}, {threads}", []).append(seconds(model.fit, X))
+        for name, taken in times.items():
+            totals[name] = totals.get(name, 0) + float(np.median(taken))
+    return totals
 
 
 def large() -> dict[str, Any]:
