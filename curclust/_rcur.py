@@ -19,9 +19,9 @@ from ._estimator import SubspaceClusterer, n_directions, too_many_clusters, with
 from ._flats import break_tie, reassign
 from ._scale import fit_by_samples
 from ._spectrum import Prepared, centred, prepare_points
-from ._threads import serial_blas, thread_map
+from ._threads import serial_blas
 from .graph import in_order, warn_of_pieces
-from .rcur import Cut, Recipe, Trials, cut_at, default_ranks, spare_small_clusters
+from .rcur import Cut, Recipe, Trials, cut_ranks, default_ranks, spare_small_clusters
 
 # %% ../nbs/toolbox/rcur_estimator.ipynb #8c439582
 def ranks_for(points: Prepared, usual: list[int]) -> list[int]:
@@ -39,8 +39,7 @@ def cuts_at(
     """The cut at each of the `ranks`, none above the rank of the points; the best first."""
     trials = Trials(points, ranks[-1], recipe, rng)
     ranks = sorted({min(rank, trials.top) for rank in ranks})
-    cuts = thread_map(lambda r: cut_at(r, trials.affinity(r), count, recipe.regularization), ranks)
-    cuts = spare_small_clusters(cuts, count, recipe.regularization)
+    cuts = spare_small_clusters(cut_ranks(trials, ranks, count), count, recipe.regularization)
     return sorted(cuts, key=lambda cut: (cut.score, -cut.rank))
 
 
@@ -61,8 +60,7 @@ def count_scores(
     points = prepare_points(W, 24, affine=True)
 
     def cuts(count: int) -> list[Cut]:
-        trials, t = Trials(points, 4 * count, recipe, rng), recipe.regularization
-        return thread_map(lambda r: cut_at(r, trials.affinity(r), count, t), [2 * count, 4 * count])
+        return cut_ranks(Trials(points, 4 * count, recipe, rng), [2 * count, 4 * count], count)
 
     return flat_scores(points.W, max(1, min(MOST, n // 5, len(W) // 2)), cuts)
 

@@ -10,15 +10,15 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
-from threading import Lock, local
+from threading import Lock
 from typing import Any, TypeVar
 
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
 
-# %% ../nbs/toolbox/threads.ipynb #237067e0
+# %% ../nbs/toolbox/threads.ipynb #e12eee61
 Result = TypeVar("Result")
-_lock, _here = Lock(), local()
+_lock = Lock()
 _hold: dict[str, Any] = {"users": 0}
 
 
@@ -48,7 +48,7 @@ def serial_blas() -> Iterator[int]:
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     """One pool per process, since threads do not survive a fork."""
-    return ThreadPoolExecutor(threads, "curclust", lambda: setattr(_here, "is_worker", True))
+    return ThreadPoolExecutor(threads - 1, "curclust")
 
 
 def thread_map(function: Callable[[Any], Result], items: Iterable[Any]) -> list[Result]:
@@ -67,11 +67,10 @@ def thread_map(function: Callable[[Any], Result], items: Iterable[Any]) -> list[
             waiting.clear()
 
     with serial_blas() as threads:
-        takes_part = min(threads, len(waiting)) <= 1 or hasattr(_here, "is_worker")
-        n_helpers = min(threads, len(waiting)) - takes_part
+        n_helpers = min(threads, len(waiting)) - 1
         helpers = [_pool(threads, os.getpid()).submit(work) for _ in range(n_helpers)]
         try:
-            work() if takes_part else wait(helpers)
+            work()
         finally:
             waiting.clear()
             wait(started := [helper for helper in helpers if not helper.cancel()])

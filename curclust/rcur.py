@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['rcur_affinity']
 
-# %% ../nbs/08_rcur.ipynb #68deb902
+# %% ../nbs/08_rcur.ipynb #4351bd95
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -22,7 +23,7 @@ from curclust._checks import (
     rescaled,
     unit_length,
 )
-from ._median import mean_gram, median_gram
+from ._median import mean_gram, median_gram, median_grams
 from ._sampling import draw, row_bases
 from ._spectrum import Prepared
 from ._threads import thread_map
@@ -108,11 +109,13 @@ class Trials:
         count = max(self.top, round(recipe.column_share * n))
         self.columns = draw(n, count, k, rng) if count < n else None
 
-    def affinity(self, rank: int) -> Matrix:
+    def factors(self, rank: int) -> Matrix:
         F = self.bases[:, :rank]
-        F = unit_length(F if self.columns is None else thin_factors(F, self.columns), axis=1)
+        return unit_length(F if self.columns is None else thin_factors(F, self.columns), axis=1)
+
+    def affinity(self, rank: int) -> Matrix:
         gram = median_gram if self.recipe.aggregate == "median" else mean_gram
-        return sharpen(gram(F), self.recipe)
+        return sharpen(gram(self.factors(rank)), self.recipe)
 
 # %% ../nbs/08_rcur.ipynb #6b411fb2
 def rcur_affinity(
@@ -165,6 +168,14 @@ def cut_at(rank: int, A: Matrix, count: int, regularization: float) -> Cut:
         return Cut(rank, 0.0 if found == count else np.inf, merge_pieces(piece, count), A, found)
     labels = discretize(embed(A, count, float(regularization))[1])
     return Cut(rank, float(leaks(A, labels).sum() / 2), labels, A, found)
+
+# %% ../nbs/08_rcur.ipynb #479e9106
+def cut_ranks(trials: Trials, ranks: Sequence[int], count: int) -> list[Cut]:
+    recipe, t = trials.recipe, trials.recipe.regularization
+    if trials.bases.shape[2] >= 600 or recipe.aggregate == "mean":
+        return thread_map(lambda rank: cut_at(rank, trials.affinity(rank), count, t), ranks)
+    medians = median_grams([trials.factors(rank) for rank in ranks])
+    return [cut_at(rank, sharpen(medians.pop(0), recipe), count, t) for rank in ranks]
 
 # %% ../nbs/08_rcur.ipynb #fee3ebfa
 def spare_small_clusters(cuts: list[Cut], count: int, regularization: float) -> list[Cut]:
