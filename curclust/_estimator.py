@@ -20,17 +20,16 @@ from curclust._checks import (
     check_flag,
     check_memory,
     check_seed,
-    rescaled,
-    unit_length,
 )
-from ._flats import Flats, distances, estimate_basis, margins, split
+from ._flats import Flats, distances, estimate_basis, fit_flats, margins
+from ._spans import unit_columns
 from ._spectrum import centred
 from .graph import in_order
 
 # %% ../nbs/toolbox/estimator.ipynb #52e42dff
 def n_directions(W: Matrix, enough: int) -> int:
     """How many different lines through the origin the columns span, counted up to `enough`."""
-    left, count = unit_length(rescaled(W, axis=0), axis=0), 0
+    left, count = unit_columns(W), 0
     if W.shape[1] > 4 * enough and n_directions(W[:, : 4 * enough], enough) == enough:
         return enough
     while left.size and count < enough:
@@ -110,17 +109,16 @@ class SubspaceClusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         """Cluster `X[rows]`, and set every fitted attribute for those points."""
         sample, features, scale = take(X, rows, self._allow_nan)
         labels, W = self._label(sample.T, rng)
-        clusters, offsets = split(W, labels, self._is_affine())
-        flats = Flats([self._basis(rescaled(cluster)) for cluster in clusters], offsets)
+        flats = fit_flats(W, labels, self._basis, self._is_affine())
         distance = distances(sample, flats)
         residuals, confidence = margins(distance, np.where(labels < 0, distance.argmin(0), labels))
         self._extent = float(np.linalg.norm(W, axis=0).max() / scale)
-        self.labels_, self.n_clusters_ = labels, len(clusters)
+        self.labels_, self.n_clusters_ = labels, len(flats.bases)
         self.residuals_, self.confidence_ = residuals / scale, confidence * (labels >= 0)
         self.dimensions_ = np.array([basis.shape[1] for basis in flats.bases])
         self.bases_ = [np.zeros((X.shape[1], d), W.dtype) for d in self.dimensions_]
-        self.offsets_ = np.zeros((len(clusters), X.shape[1]), W.dtype)
-        self.offsets_[:, features] = offsets / scale
+        self.offsets_ = np.zeros((self.n_clusters_, X.shape[1]), W.dtype)
+        self.offsets_[:, features] = flats.offsets / scale
         for wide, basis in zip(self.bases_, flats.bases):
             wide[features] = basis
 

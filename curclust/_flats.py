@@ -4,13 +4,14 @@
 __all__ = ['Flats', 'estimate_basis', 'split', 'fit_flats', 'squared_lengths', 'partial_distance', 'owners', 'distances',
            'margins', 'largest_block', 'nearest', 'distances_at', 'reassign', 'misfit', 'break_tie']
 
-# %% ../nbs/11_subspaces_and_trust.ipynb #c32e58c0
+# %% ../nbs/11_subspaces_and_trust.ipynb #3f90370d
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ._checks import Labels, Matrix
+from ._checks import Labels, Matrix, rescaled
 from ._metrics import clustering_error
 from ._spectrum import TOLERANCE, principal, read_spectrum
 
@@ -35,10 +36,12 @@ def split(W: Matrix, labels: Labels, affine: bool) -> tuple[list[Matrix], Matrix
     return [cluster - offset[:, None] for cluster, offset in zip(clusters, offsets)], offsets
 
 
-def fit_flats(W: Matrix, labels: Labels, cap: int, affine: bool = False) -> Flats:
-    """The subspace, or the flat, of each cluster."""
+def fit_flats(
+    W: Matrix, labels: Labels, basis: Callable[[Matrix], Matrix], affine: bool = False
+) -> Flats:
+    """The subspace, or the flat, of each cluster, with the `basis` of its columns."""
     clusters, offsets = split(W, labels, affine)
-    return Flats([estimate_basis(cluster, cap) for cluster in clusters], offsets)
+    return Flats([basis(rescaled(cluster)) for cluster in clusters], offsets)
 
 # %% ../nbs/11_subspaces_and_trust.ipynb #908aa766
 def squared_lengths(X: Any) -> Matrix:
@@ -102,9 +105,11 @@ def nearest(X: Any, flats: Flats) -> tuple[Labels, Matrix, Matrix]:
     distance = distances(X, flats)
     labels = distance.argmin(axis=0)
     residual, confidence = margins(distance, labels)
+    if flats.offsets.any():
+        return labels, residual, confidence
     close = np.flatnonzero(confidence < 0.2)
     close = close[np.isfinite(squared_lengths(X[close]))]
-    if len(close) and not flats.offsets.any():
+    if len(close):
         labels[close] = largest_block(X[close], flats.bases)
         residual[close], confidence[close] = margins(distance[:, close], labels[close])
     return labels, residual, confidence

@@ -170,6 +170,7 @@ EXPERIMENTS = {
         "spectral": Method(ProtoCUR, {"n_trials": 25, "clusterer": "spectral"}),
         "k-means": Method(ProtoCUR, {"n_trials": 25, "clusterer": "kmeans"}),
         "RCUR": Method(RCUR),
+        "RCUR, prepare=False": Method(RCUR, {"prepare": False}),
     }),
     "trials": Experiment(hopkins, 3, {
         **{f"ProtoCUR, {k} trials": Method(ProtoCUR, {"n_trials": k}) for k in (25, 50, 75)},

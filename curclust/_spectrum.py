@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._checks import Matrix, rescaled, unit_length
+from ._spans import unit_columns
 
 # %% ../nbs/10_noise.ipynb #f6de55cf
 TOLERANCE = 1e-6  # singular values this far below the largest count as zero
@@ -73,7 +74,7 @@ def prepare_points(W: Matrix, top: int, affine: bool = False) -> Prepared:
     W = centred(W) if affine else W
     U, rank, clear, exact = read_spectrum(W)
     if exact and not affine:  # measure again: a cluster of very short points may have been missed
-        W = unit_length(rescaled(W, axis=0), axis=0)
+        W = unit_columns(W)
         return Prepared(W, False, len(principal(W)[1]), clear, exact)
     U = U[:, : max(rank, top)]
     coordinates = U.conj().T @ W

@@ -22,6 +22,7 @@ STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 11,
+    "axes.titley": 1.0,  # fixed, since searching for the place slows every redraw
     "figure.constrained_layout.use": True,
     "figure.dpi": 90,
     "figure.figsize": (8, 3),
@@ -49,6 +50,6 @@ def show_matrix(
     top = np.nanquantile(size, 0.99) or np.nanmax(size) or 1
     image = ax.imshow(size, **{"cmap": "Blues", "vmin": 0, "vmax": top, **options})
     ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
-    ax.locator_params(integer=True, nbins=5)
+    ax.locator_params(integer=True, nbins=3)
     ax.spines[:].set_visible(True)
     return image

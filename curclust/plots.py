@@ -29,6 +29,7 @@ def draw_tracks(ax: Axes, tracks: Matrix, labels: Labels) -> None:
         ax.add_collection(lines)
         ax.scatter(ends[own, 0], ends[own, 1], s=9, zorder=2, **style)
     ax.set(xlabel="x", ylabel="y", title="Tracks, by cluster", aspect="equal")
+    ax.locator_params(nbins=4)
     ax.invert_yaxis()
 
 
@@ -44,6 +45,7 @@ def draw_scores(ax: Axes, scores: dict[int, float], chosen: int, name: str) -> N
     ax.set(xlabel=name, ylabel="score", title=f"Chosen {name}: {chosen}")
     ax.set_ylim(bottom=0 if name == "rank" else None)
     ax.locator_params(axis="x", integer=True, nbins=5, min_n_ticks=1)
+    ax.locator_params(axis="y", nbins=3)
 
 
 def draw_points(ax: Axes, model: Any) -> None:
@@ -55,6 +57,7 @@ def draw_points(ax: Axes, model: Any) -> None:
         ax.scatter(model.residuals_[own], model.confidence_[own], s=8, label=name,
                    **cluster_style(label))
     ax.set(xlabel="residual", ylabel="confidence", ylim=(-0.03, 1.03), title="Each point")
+    ax.locator_params(nbins=3)
     if model.n_clusters_ <= 6:
         ax.legend(fontsize=8, handletextpad=0, frameon=False)
 

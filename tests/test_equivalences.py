@@ -6,7 +6,7 @@ from numpy.linalg import norm
 from numpy.testing import assert_allclose
 from sklearn.exceptions import ConvergenceWarning
 
-from curclust import clustering_error
+from curclust import SubspaceWarning, clustering_error
 from curclust._lrr import solve_lrr
 from curclust.equivalences import LRR, SIM
 from curclust.subspaces import make_subspaces
@@ -64,7 +64,9 @@ def test_single_precision_rounding_is_not_rank(method):
 def test_lrr_writes_off_a_few_corrupt_points():
     X, _ = make_subspaces([2, 2], random_state=0)
     X[:3] = np.random.default_rng(0).normal(size=(3, 30)) / 10
-    assert [LRR(weight=w, random_state=0).fit(X).rank_ for w in (30, 1000)] == [4, 7]
+    assert LRR(weight=30, random_state=0).fit(X).rank_ == 4
+    with pytest.warns(SubspaceWarning, match="5 unconnected pieces"):  # each is a line of its own
+        assert LRR(weight=1000, random_state=0).fit(X).rank_ == 7
 
 
 @pytest.mark.parametrize("weight", [1e-300, 1e-3, 0, -1, np.inf, "high"])
