@@ -15,7 +15,13 @@ import numpy as np
 from ._checks import Labels, Matrix, Seed, SubspaceWarning, check_count, check_flag
 from ._counting import MOST, flat_scores, jump_scores, looks_like_tracks
 from ._damage import fill_missing, find_outliers
-from ._estimator import SubspaceClusterer, n_directions, too_many_clusters, with_ones
+from curclust._estimator import (
+    SubspaceClusterer,
+    n_directions,
+    too_many_clusters,
+    warn_of_blanks,
+    with_ones,
+)
 from ._flats import break_tie, reassign
 from ._scale import fit_by_samples
 from ._spectrum import Prepared, centred, prepare_points
@@ -246,8 +252,9 @@ class RCUR(SubspaceClusterer):
             check_flag(getattr(self, name), name)
         n, size = X.shape[0], self._sample_size(X.shape[0])
         self._recipe()
+        self._sampled = size < n
         with serial_blas():
-            if size < n:
+            if self._sampled:
                 self._fit_sampled(X, size, rng)
             else:
                 super()._fit(X, rng)
@@ -267,6 +274,7 @@ class RCUR(SubspaceClusterer):
         self.__dict__.update(model.__dict__, sample_indices_=rows)
         self.labels_ = measured[:, 0].astype(np.intp)
         self.residuals_, self.confidence_ = measured[:, 1].copy(), measured[:, 2].copy()
+        warn_of_blanks(int(np.sum(~measured.any(axis=1))))  # no distance from any subspace
 
     def _review(self, n: int) -> None:
         """Refuse a count that the data could not fill, and warn of a result that is in doubt."""
@@ -277,7 +285,7 @@ class RCUR(SubspaceClusterer):
         doubts = []
         if self.ranks is not None and top < self._ranks(count)[-1]:
             doubts.append(f"ranks go above the rank of the data, {top}, and were lowered to it.")
-        if self._pieces < count:
+        if self._pieces < count or count == 1:
             leak = 2 * self.rank_scores_[self.rank_] / count
             fills = self.dimensions_.max() >= self.n_features_in_
             if fills or leak > 0.16:

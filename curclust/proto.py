@@ -101,7 +101,7 @@ class ProtoCUR(SubspaceClusterer):
     threshold : "volumetric", float or None
         The share of the entries of Y to keep: 1 / n_clusters, the given share, or all.
     must_link : list of pairs of int, or None
-        Rows of `X` known to belong together. They get the strongest link, which is no guarantee.
+        Rows of `X` known to belong together. Their link is set to 1, which is no guarantee.
     clusterer : {"pcc", "spectral", "kmeans"}
         How the affinity is cut.
     affine : bool

@@ -117,6 +117,12 @@ def test_warning_without_subspaces(points):
     assert caught[0].filename == __file__
 
 
+@pytest.mark.parametrize("count", [1, "auto"])
+def test_warning_when_a_lone_cluster_fills_the_space(count):
+    with pytest.warns(SubspaceWarning, match="fills the space"):
+        assert RCUR(count, random_state=0).fit(circles(0)[0]).n_clusters_ == 1
+
+
 @pytest.mark.parametrize("clusterer", ["pcc", "spectral", "kmeans"])
 @pytest.mark.parametrize("count", [2, 3])
 def test_proto_is_exact_on_clean_data(clusterer, count):

@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster, get_task_stream
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from curclust import RCUR, _blocks, clustering_error
+from curclust import RCUR, SubspaceWarning, _blocks, clustering_error
 from curclust._results import read_rows
 from curclust.experiments import run_experiment
 from curclust.subspaces import make_subspaces
@@ -142,3 +142,13 @@ def test_experiments_run_on_dask(client, tmp_path):
         run_experiment("count-synthetic", results=tmp_path, seeds=1)
     rows = read_rows(tmp_path / "count-synthetic.csv")
     assert stream.data and len(rows) == 13 and all(r.detail for r in rows if r.group == "subspaces")
+
+
+@pytest.mark.parametrize("affine", [False, True])
+def test_blank_points_are_counted_in_and_out_of_the_sample(affine):
+    X, _ = make_subspaces([2, 2], 200, noise=0.01, random_state=0)
+    X[:40] = np.nan
+    with pytest.warns(SubspaceWarning) as caught:
+        model = RCUR(2, affine=affine, max_samples=60, random_state=0).fit(X)
+    assert [str(warning.message)[:8] for warning in caught] == ["40 point"]
+    assert 0 < np.sum(model.sample_indices_ < 40) < 40 and not model.labels_[:40].any()
