@@ -43,7 +43,8 @@ def draw_scores(ax: Axes, scores: dict[int, float], chosen: int, name: str) -> N
     ax.plot(list(scores), list(scores.values()), ".-", color="0.4")
     ax.plot(chosen, scores.get(chosen, np.nan), "*", color="#D55E00", markersize=12)
     ax.set(xlabel=name, ylabel="score", title=f"Chosen {name}: {chosen}")
-    ax.set_ylim(bottom=0 if name == "rank" else None)
+    if name == "rank":
+        ax.set_ylim(0, 1.1 * max(filter(np.isfinite, scores.values()), default=0) or 1)
     ax.locator_params(axis="x", integer=True, nbins=5, min_n_ticks=1)
     ax.locator_params(axis="y", nbins=3)
 
@@ -59,7 +60,7 @@ def draw_points(ax: Axes, model: Any) -> None:
     ax.set(xlabel="residual", ylabel="confidence", ylim=(-0.03, 1.03), title="Each point")
     ax.locator_params(nbins=3)
     if model.n_clusters_ <= 6:
-        ax.legend(fontsize=8, handletextpad=0, frameon=False)
+        ax.legend(fontsize=8, handletextpad=0, frameon=True, edgecolor="none")
 
 # %% ../nbs/toolbox/plots.ipynb #a2cad970
 def plot_fit(model: Any) -> Figure:

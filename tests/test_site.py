@@ -111,6 +111,11 @@ def test_chapters_are_in_order_and_can_be_downloaded(site, base, pages):
         assert (site / "nbs" / chapter.name).read_bytes() == chapter.read_bytes()
 
 
+def test_a_chapter_leaves_the_arguments_to_the_reference(pages):
+    (code,) = [block for block in pages["nbs/08_rcur.html"]["code"] if "def rcur_affinity" in block]
+    assert "Parameters" not in code and "at one rank" in code and "return Trials" in code
+
+
 def test_every_chapter_was_stored_with_its_figures(pages):
     assert not [name for name in pages if re.match(r"nbs/\d", name) and not pages[name]["figures"]]
 

@@ -22,6 +22,13 @@ from sphinx.cmd.build import build_main
 
 LOOK_UP_ORDER = ["choosing", "command-line", "figures", "limits", "statements", "contributing"]
 SLIDERS = "{.sliders}\nThe sliders need a running notebook: open this chapter with `make lab`."
+SECTIONS = re.compile(r'(?ms)^( +)(?:Parameters|Attributes)\n +-+\n.*?(?=^ +""")')
+SHELVES = {
+    "Estimators": "api estimator rcur_estimator rsim doubts checks blocks metrics",
+    "Numerics": "sampling median eigen threads selection spans lrr",
+    "Files and the command line": "cli main files cells tables arrays matlab saving",
+    "Experiments and figures": "datasets protocols runner results textbook plots style",
+}
 MOVED = {FRONT: "index.ipynb", "README.md": "index.ipynb"}
 
 
@@ -39,6 +46,14 @@ def toctree(pages: list[str], title: str = "", *, hidden: bool = True) -> str:
     return "\n".join(["```{toctree}", *options, "", *(f"/{page}" for page in pages), "```\n"])
 
 
+def shelve(toolbox: list[str]) -> Iterator[str]:
+    """A list of pages for each shelf. A page that is on none fails the build."""
+    for title, names in SHELVES.items():
+        pages = [f"nbs/toolbox/{name}.ipynb" for name in names.split()]
+        if pages := [page for page in pages if page in toolbox]:
+            yield f"## {title}\n\n{toctree(pages, hidden=False)}"
+
+
 def is_set_up(cell: Any) -> bool:
     """Whether a cell is imports and at most two statements more, and so can be folded away."""
     if cell.cell_type != "code" or cell.outputs or cell.metadata.tags:
@@ -51,8 +66,10 @@ def is_set_up(cell: Any) -> bool:
 
 
 def present(cells: list[Any]) -> Iterator[Any]:
-    """The cells with imports folded, figures described, and a word below each explorer."""
+    """The cells with imports folded, docstrings cut short, and figures and explorers described."""
     for position, cell in enumerate(cells):
+        if cell.cell_type == "code":
+            cell.source = SECTIONS.sub(r"\1(The API reference has the details.)\n", cell.source)
         cell.metadata.mystnb = {"image": {"alt": caption(cells, position)}}
     for set_up, group in groupby(cells, is_set_up):
         if set_up:
@@ -99,7 +116,7 @@ def stage(source: Path) -> list[str]:
     ]
     stage_page(FRONT, source, "\n".join(contents))
     about = "The plumbing that would interrupt a chapter. These notebooks are exported too."
-    write(source / "toolbox.md", f"# Toolbox\n\n{about}\n\n{toctree(toolbox, hidden=False)}")
+    write(source / "toolbox.md", "\n\n".join(["# Toolbox", about, *shelve(toolbox)]))
     for name, text in reference_pages().items():
         write(source / name, text)
     return [page for page in [FRONT, *chapters, *toolbox, *look_up] if page.endswith(".ipynb")]
