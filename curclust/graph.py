@@ -181,7 +181,7 @@ def cut_graph(
     method = check_option(method, "method", ("spectral", "pcc", "kmeans"))
     regularization = check_real(regularization, "regularization", 0, 1)
     piece = pieces(A)
-    warn_of_pieces(piece.max() + 1, count)
+    warn_of_pieces(int(piece.max()) + 1, count)
     if piece.max() + 1 >= count:
         return in_order(merge_pieces(piece, count))
     if method == "spectral":
