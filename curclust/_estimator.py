@@ -23,7 +23,7 @@ from curclust._checks import (
 )
 from ._flats import Flats, distances, estimate_basis, fit_flats, margins
 from ._spans import unit_columns
-from ._spectrum import centred
+from ._spectrum import TOLERANCE, centred
 from .graph import in_order
 
 # %% ../nbs/toolbox/estimator.ipynb #52e42dff
@@ -117,7 +117,7 @@ class SubspaceClusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         flats = fit_flats(W, labels, self._basis, self._is_affine())
         distance = distances(sample, flats)
         residuals, confidence = margins(distance, np.where(labels < 0, distance.argmin(0), labels))
-        self._extent = float(np.linalg.norm(W, axis=0).max() / scale)
+        self._rounding = float(TOLERANCE * np.linalg.norm(W, axis=0).max() / scale)
         self.labels_, self.n_clusters_ = labels, len(flats.bases)
         self.residuals_, self.confidence_ = residuals / scale, confidence * (labels >= 0)
         self.dimensions_ = np.array([basis.shape[1] for basis in flats.bases])

@@ -55,7 +55,8 @@ def partial_distance(X: Matrix, basis: Matrix) -> Matrix:
     """The distance to the span of `basis` on the known entries, scaled up to all entries."""
     known = ~np.isnan(X)
     X, gram = np.where(known, X, 0), np.einsum("nf,fi,fj->nij", known, basis.conj(), basis)
-    weights = np.linalg.pinv(gram, hermitian=True) @ (X @ basis.conj())[..., None]
+    gram += 1e-14 * np.eye(basis.shape[1])  # the known entries may not show every direction
+    weights = np.linalg.solve(gram, (X @ basis.conj())[..., None])
     misfit = known * (X - weights[..., 0] @ basis.T)
     share = np.maximum(known.sum(axis=1), 1) / X.shape[1]
     return np.asarray(np.sqrt(squared_lengths(misfit) / share))

@@ -286,7 +286,7 @@ class RCUR(SubspaceClusterer):
         if self.ranks is not None and top < self._ranks(count)[-1]:
             doubts.append(f"ranks go above the rank of the data, {top}, and were lowered to it.")
         if self._pieces < count or count == 1:
-            leak = 2 * self.rank_scores_[self.rank_] / count
+            leak = 2 * self.rank_scores_[self.rank_] / count if count > 1 else 0
             fills = self.dimensions_.max() >= self.n_features_in_
             if fills or leak > 0.16:
                 why = "a cluster fills the space" if fills else f"{leak:.0%} of the links are cut"

@@ -13,7 +13,6 @@ from ._blocks import assign
 from ._checks import Labels, Matrix
 from ._damage import fence
 from ._flats import Flats
-from ._spectrum import TOLERANCE
 
 # %% ../nbs/15_million_points.ipynb #13cc2896
 def resample(labels: Labels, poor: Matrix, size: int, rng: np.random.Generator) -> Matrix:
@@ -45,7 +44,7 @@ def fit_by_samples(
         return float(np.maximum(extension.measured[:, 1] - limit, 0).sum())
 
     best = extend(np.sort(rng.choice(X.shape[0], size, replace=False)))
-    limit = fence(best.measured[:, 1], TOLERANCE * best.model._extent)
+    limit = fence(best.measured[:, 1], best.model._rounding)
     for _ in range(4):
         poor = best.measured[:, 1] > limit
         if poor.sum() < 2:

@@ -33,7 +33,8 @@ from .graph import discretize, embed, leaks, merge_pieces, pieces
 def thin_factors(R: Matrix, columns: Matrix) -> Matrix:
     """For each trial, a thin F with F* F = Y* Y, where Y = pinv(R[:, columns]) @ R."""
     L, s, _ = np.linalg.svd(np.take_along_axis(R, columns[:, None], 2), full_matrices=False)
-    inverse = np.divide(1, s, out=np.zeros_like(s), where=s > 1e-5 * s[:, :1])
+    floor = np.maximum(1e-5 * s[:, :1], 1e-12)  # the second keeps squares within single precision
+    inverse = np.divide(1, s, out=np.zeros_like(s), where=s > floor)
     return np.asarray((L * inverse[:, None]).conj().mT @ R)
 
 # %% ../nbs/08_rcur.ipynb #31dca869

@@ -155,6 +155,31 @@ def test_constant_border_without_options(noise):
     assert error(RCUR, np.c_[np.full((120, 300), 0.5), points], truth) < 0.02
 
 
+@pytest.mark.parametrize("small", [1e-10, 1e-20, 1e-40])
+def test_a_trial_may_draw_only_tiny_columns(small):
+    points = np.array([[1, 0, 0], [small, 0, 0]])
+    with warnings.catch_warnings(action="error", category=RuntimeWarning):
+        model = RCUR(1, column_share=0.5, prepare=False, random_state=0).fit(points)
+    assert np.isfinite(model.affinity_matrix_).all()
+
+
+def test_a_point_may_be_longer_than_the_largest_double():
+    with warnings.catch_warnings(action="error"):
+        model = RCUR(1, random_state=0).fit(np.full((2, 4), 1.7e308))
+    assert np.allclose(np.abs(model.bases_[0]), 0.5)
+
+
+def test_a_gap_may_hide_nearly_all_of_a_subspace():
+    with warnings.catch_warnings(action="error"):
+        model = RCUR(1, random_state=0).fit([[np.nan, 0, 1], [1e155, 1, 0]])
+    assert np.isfinite(model.residuals_).all()
+
+
+def test_one_cluster_may_span_several_pieces():
+    with warnings.catch_warnings(action="error"):
+        assert RCUR(1, subspace_dim=9, random_state=0).fit(X).n_clusters_ == 1
+
+
 @every
 def test_zero_points(kind):
     with pytest.warns(SubspaceWarning, match=r"2 point.* all zero"):
@@ -239,7 +264,9 @@ def test_too_large_is_refused_before_allocating(kind):
         build(kind, max_samples=10**7).fit(huge)
 
 
-VALUES = st.one_of(st.integers(-2, 2).map(float), st.floats(), st.floats(-1, 1))
+# Nearer to the largest double, the residuals themselves could overflow.
+ANY = st.floats().filter(lambda value: not 1e306 < abs(value) < np.inf)
+VALUES = st.one_of(st.integers(-2, 2).map(float), ANY, st.floats(-1, 1))
 
 
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)

@@ -10,7 +10,7 @@ import dask.array as da
 import joblib
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster, get_task_stream
+from distributed import Client, LocalCluster
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
@@ -138,10 +138,15 @@ def test_a_worker_killed_during_the_fit(client, tmp_path):
 
 @pytest.mark.xdist_group("dask")
 def test_experiments_run_on_dask(client, tmp_path):
-    with joblib.parallel_config(backend="dask"), get_task_stream(client) as stream:
+    def tasks_done():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    before = tasks_done()
+    with joblib.parallel_config(backend="dask"):
         run_experiment("count-synthetic", results=tmp_path, seeds=1)
     rows = read_rows(tmp_path / "count-synthetic.csv")
-    assert stream.data and len(rows) == 13 and all(r.detail for r in rows if r.group == "subspaces")
+    assert tasks_done() > before
+    assert len(rows) == 13 and all(r.detail for r in rows if r.group == "subspaces")
 
 
 @pytest.mark.parametrize("affine", [False, True])
