@@ -141,6 +141,7 @@ def test_experiments_run_on_dask(client, tmp_path):
     def tasks_done():
         return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
+    client.wait_for_workers(2, timeout=120)  # one may be restarting; given one, joblib runs here
     before = tasks_done()
     with joblib.parallel_config(backend="dask"):
         run_experiment("count-synthetic", results=tmp_path, seeds=1)
