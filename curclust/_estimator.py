@@ -86,9 +86,12 @@ class SubspaceClusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             raise too_many_clusters(count, W.shape[1], found)
         return count
 
+    def _is_blank(self, W: Matrix) -> Matrix:
+        return np.asarray((np.isnan(W) | ((W == 0) & (not self._is_affine()))).all(axis=0))
+
     def _usable(self, W: Matrix) -> Matrix:
         """Which points can be clustered; a zero point lies in every subspace."""
-        usable = np.asarray((~np.isnan(W) & ((W != 0) | self._is_affine())).any(axis=0))
+        usable = ~self._is_blank(W)
         if not usable.any():
             raise ValueError("X is all zeros or NaN, so it has no subspaces to find.")
         if not self._sampled:  # else they are counted in all of X

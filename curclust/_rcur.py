@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ._blocks import take
 from ._checks import Labels, Matrix, Seed, SubspaceWarning, check_count, check_flag
 from ._counting import MOST, flat_scores, jump_scores, looks_like_tracks
 from ._damage import fill_missing, find_outliers
@@ -274,7 +275,9 @@ class RCUR(SubspaceClusterer):
         self.__dict__.update(model.__dict__, sample_indices_=rows)
         self.labels_ = measured[:, 0].astype(np.intp)
         self.residuals_, self.confidence_ = measured[:, 1].copy(), measured[:, 2].copy()
-        warn_of_blanks(int(np.sum(~measured.any(axis=1))))  # no distance from any subspace
+        ties = np.flatnonzero(~measured.any(axis=1))  # on two subspaces at once: blank, perhaps
+        if len(ties) and self._is_blank(take(X, ties[:size], allow_nan=True)[0].T).all():
+            warn_of_blanks(len(ties))
 
     def _review(self, n: int) -> None:
         """Refuse a count that the data could not fill, and warn of a result that is in doubt."""

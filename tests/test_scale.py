@@ -15,6 +15,7 @@ from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 from curclust import RCUR, SubspaceWarning, _blocks, clustering_error
+from curclust._protocols import circles
 from curclust._results import read_rows
 from curclust.experiments import run_experiment
 from curclust.subspaces import make_subspaces
@@ -158,3 +159,20 @@ def test_blank_points_are_counted_in_and_out_of_the_sample(affine):
         model = RCUR(2, affine=affine, max_samples=60, random_state=0).fit(X)
     assert [str(warning.message)[:8] for warning in caught] == ["40 point"]
     assert 0 < np.sum(model.sample_indices_ < 40) < 40 and not model.labels_[:40].any()
+
+
+def test_points_that_fit_two_subspaces_are_not_called_blank():
+    plane = circles(0)[0]
+    with pytest.warns(SubspaceWarning) as caught:
+        RCUR(2, max_samples=100, random_state=0).fit(plane)
+    assert ["fills the space" in str(warning.message) for warning in caught] == [True]
+
+
+def test_many_ranks_are_not_all_held_at_once():
+    points = make_subspaces([4, 4], 50, n_features=100, noise=0.05, random_state=0)[0]
+    tracemalloc.start()
+    with threadpool_limits(1):
+        RCUR(2, ranks=range(1, 81), random_state=0).fit(points)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 30e6  # the factors of all ranks together take 65 MB
