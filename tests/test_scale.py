@@ -15,7 +15,6 @@ from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 from curclust import RCUR, SubspaceWarning, _blocks, clustering_error
-from curclust._protocols import circles
 from curclust._results import read_rows
 from curclust.experiments import run_experiment
 from curclust.subspaces import make_subspaces
@@ -162,10 +161,10 @@ def test_blank_points_are_counted_in_and_out_of_the_sample(affine):
 
 
 def test_points_that_fit_two_subspaces_are_not_called_blank():
-    plane = circles(0)[0]
+    lone = make_subspaces([3], 400, random_state=0)[0]  # both clusters will span it
     with pytest.warns(SubspaceWarning) as caught:
-        RCUR(2, max_samples=100, random_state=0).fit(plane)
-    assert ["fills the space" in str(warning.message) for warning in caught] == [True]
+        RCUR(2, max_samples=100, random_state=0).fit(lone)
+    assert ["does not look like" in str(warning.message) for warning in caught] == [True]
 
 
 def test_many_ranks_are_not_all_held_at_once():
