@@ -113,10 +113,10 @@ def check_finite(values: Matrix, name: str, *, allow_nan: bool = False) -> None:
 def rescaled(A: Matrix, axis: int | None = None) -> Matrix:
     """`A` over the power of two that puts its largest magnitude (along `axis`) in [1/2, 1)."""
     largest = np.fmax.reduce(np.abs(A), axis=axis, keepdims=True, initial=0)
-    shift = -np.frexp(largest)[1]
     if np.iscomplexobj(A):
+        shift = -np.frexp(np.nan_to_num(largest))[1]  # a magnitude can overflow if its parts do not
         return np.asarray(np.ldexp(A.real, shift) + 1j * np.ldexp(A.imag, shift))
-    return np.asarray(np.ldexp(A, shift))
+    return np.asarray(np.ldexp(A, -np.frexp(largest)[1]))
 
 
 def unit_length(A: Matrix, axis: int) -> Matrix:

@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = ['fill_missing', 'neighbour_misfit', 'fence', 'find_outliers']
 
-# %% ../nbs/13_damaged_data.ipynb #48b684e5
+# %% ../nbs/13_damaged_data.ipynb #83b8d6ef
 import numpy as np
 
-from ._checks import Matrix, unit_length
+from ._checks import Matrix, rescaled, unit_length
 from ._spectrum import TOLERANCE, principal
 
 # %% ../nbs/13_damaged_data.ipynb #9341c359
@@ -40,14 +40,14 @@ def neighbour_misfit(W: Matrix, count: int, affine: bool) -> Matrix:
     misfit = np.empty(len(X))
     for i, near in enumerate(np.argsort(-closeness, axis=1)[:, :count]):
         origin = affine * W[:, near[:1]]
-        span, point = W[:, near] - origin, W[:, [i]] - origin
+        span, point = rescaled(W[:, near] - origin), W[:, [i]] - origin
         misfit[i] = np.linalg.norm(point - span @ np.linalg.lstsq(span, point)[0])
     return misfit
 
 # %% ../nbs/13_damaged_data.ipynb #d5a35f82
 def fence(misfit: Matrix, floor: float) -> float:
     """The value above which a misfit is unusual; at least `floor`."""
-    low, high = np.quantile(misfit, [0.25, 0.75])
+    low, high = map(float, np.quantile(misfit, [0.25, 0.75]))
     return float(max(high * min(high / low, 10 ** (1 / 3)) ** 3 if low > 0 else 10 * high, floor))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._blocks import open_points, predict_labels, take
+from ._blocks import is_blank, open_points, predict_labels, take, unscale
 from curclust._checks import (
     Labels,
     Matrix,
@@ -51,7 +51,7 @@ def warn_of_blanks(count: int) -> None:
             f"{count} point(s) are all zero or missing, and fit every subspace. They get label 0; "
             "remove them to silence this."
         )
-        warnings.warn(message, SubspaceWarning, stacklevel=5)
+        warnings.warn(message, SubspaceWarning, stacklevel=3)
 
 
 def with_ones(W: Matrix) -> Matrix:
@@ -63,7 +63,7 @@ def with_ones(W: Matrix) -> Matrix:
 class SubspaceClusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """A subclass implements `_cluster`, which also sets `affinity_matrix_` and `rank_`."""
 
-    _allow_nan = _sampled = False
+    _allow_nan = False
     affinity_matrix_: Matrix
     rank_: int
 
@@ -86,16 +86,11 @@ class SubspaceClusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             raise too_many_clusters(count, W.shape[1], found)
         return count
 
-    def _is_blank(self, W: Matrix) -> Matrix:
-        return np.asarray((np.isnan(W) | ((W == 0) & (not self._is_affine()))).all(axis=0))
-
     def _usable(self, W: Matrix) -> Matrix:
         """Which points can be clustered; a zero point lies in every subspace."""
-        usable = ~self._is_blank(W)
+        usable = ~is_blank(W.T, self._is_affine())
         if not usable.any():
             raise ValueError("X is all zeros or NaN, so it has no subspaces to find.")
-        if not self._sampled:  # else they are counted in all of X
-            warn_of_blanks(int(np.sum(~usable)))
         return usable
 
     def _label(self, W: Matrix, rng: np.random.Generator) -> tuple[Labels, Matrix]:
@@ -117,16 +112,17 @@ class SubspaceClusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         """Cluster `X[rows]`, and set every fitted attribute for those points."""
         sample, features, scale = take(X, rows, self._allow_nan)
         labels, W = self._label(sample.T, rng)
+        self._n_blank = int(np.sum(~self._usable(sample.T)))
         flats = fit_flats(W, labels, self._basis, self._is_affine())
         distance = distances(sample, flats)
         residuals, confidence = margins(distance, np.where(labels < 0, distance.argmin(0), labels))
         self._rounding = float(TOLERANCE * np.linalg.norm(W, axis=0).max() / scale)
         self.labels_, self.n_clusters_ = labels, len(flats.bases)
-        self.residuals_, self.confidence_ = residuals / scale, confidence * (labels >= 0)
+        self.residuals_, self.confidence_ = unscale(residuals, scale), confidence * (labels >= 0)
         self.dimensions_ = np.array([basis.shape[1] for basis in flats.bases])
         self.bases_ = [np.zeros((X.shape[1], d), W.dtype) for d in self.dimensions_]
         self.offsets_ = np.zeros((self.n_clusters_, X.shape[1]), W.dtype)
-        self.offsets_[:, features] = flats.offsets / scale
+        self.offsets_[:, features] = unscale(flats.offsets, scale)
         for wide, basis in zip(self.bases_, flats.bases):
             wide[features] = basis
 
@@ -149,6 +145,7 @@ class SubspaceClusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             validate_data(self, X if hasattr(X, "columns") else points, skip_check_array=True)
             self._dimension()
             self._fit(points, check_seed(getattr(self, "random_state", None)))
+            warn_of_blanks(self._n_blank)
         except BaseException:  # an error or Ctrl-C leaves the estimator as it was
             self.__dict__ = before
             raise

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from ._blocks import take
 from ._checks import Labels, Matrix, Seed, SubspaceWarning, check_count, check_flag
 from ._counting import MOST, flat_scores, jump_scores, looks_like_tracks
 from ._damage import fill_missing, find_outliers
@@ -20,7 +19,6 @@ from curclust._estimator import (
     SubspaceClusterer,
     n_directions,
     too_many_clusters,
-    warn_of_blanks,
     with_ones,
 )
 from ._flats import break_tie, reassign
@@ -253,9 +251,8 @@ class RCUR(SubspaceClusterer):
             check_flag(getattr(self, name), name)
         n, size = X.shape[0], self._sample_size(X.shape[0])
         self._recipe()
-        self._sampled = size < n
         with serial_blas():
-            if self._sampled:
+            if size < n:
                 self._fit_sampled(X, size, rng)
             else:
                 super()._fit(X, rng)
@@ -271,13 +268,11 @@ class RCUR(SubspaceClusterer):
         (model, rows, measured), limit = fit_by_samples(X, size, fit, rng, self.progress)
         if self.outliers:
             measured[measured[:, 1] > limit, ::2] = -1, 0
-        measured[rows] = np.c_[model.labels_, model.residuals_, model.confidence_]
+        measured[rows, :3] = np.c_[model.labels_, model.residuals_, model.confidence_]
         self.__dict__.update(model.__dict__, sample_indices_=rows)
         self.labels_ = measured[:, 0].astype(np.intp)
         self.residuals_, self.confidence_ = measured[:, 1].copy(), measured[:, 2].copy()
-        ties = np.flatnonzero(~measured.any(axis=1))  # on two subspaces at once: blank, perhaps
-        if len(ties) and self._is_blank(take(X, ties[:size], allow_nan=True)[0].T).all():
-            warn_of_blanks(len(ties))
+        self._n_blank = int(measured[:, 3].sum())
 
     def _review(self, n: int) -> None:
         """Refuse a count that the data could not fill, and warn of a result that is in doubt."""

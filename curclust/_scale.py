@@ -27,7 +27,7 @@ def resample(labels: Labels, poor: Matrix, size: int, rng: np.random.Generator) 
 class Extension(NamedTuple):
     model: Any  # fitted to the sample
     rows: Matrix
-    measured: Matrix  # for every point: label, residual, confidence
+    measured: Matrix  # for every point: label, residual, confidence, whether it is blank
 
 
 def fit_by_samples(
@@ -41,7 +41,7 @@ def fit_by_samples(
         return Extension(model, rows, assign(X, flats, allow_nan=True, progress=progress))
 
     def excess(extension: Extension) -> float:
-        return float(np.maximum(extension.measured[:, 1] - limit, 0).sum())
+        return float(np.sum(np.maximum(extension.measured[:, 1] - limit, 0) / X.shape[0]))
 
     best = extend(np.sort(rng.choice(X.shape[0], size, replace=False)))
     limit = fence(best.measured[:, 1], best.model._rounding)

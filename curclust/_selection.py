@@ -34,7 +34,7 @@ def near_one(A: Any) -> Any:
 
 def complete_rows(A: Any) -> Matrix:
     """A mask of the rows that hold no NaN."""
-    return np.asarray(~np.isnan(abs(A) @ np.zeros(A.shape[1])))
+    return np.asarray(~np.isnan(A @ np.zeros(A.shape[1])))
 
 # %% ../nbs/toolbox/selection.ipynb #dcb9dc70
 def leading(A: Any, k: int) -> tuple[Matrix, Matrix]:

@@ -134,6 +134,7 @@ class LRR(SubspaceClusterer):
         if not kept.any():
             raise ValueError(f"LRR takes all of X for noise: raise weight from {self.weight!r}.")
         points = unit_columns((left[:, kept] * np.sqrt(strengths[kept])).conj().T @ rows)
-        cosines = np.abs(points.conj().T @ points) * _links(points, 1e-8)  # true zeros
+        cosines = np.abs(points.conj().T @ points)
+        cosines[np.maximum(cosines, cosines.T) <= 1e-8] = 0  # true zeros
         self.rank_, self.affinity_matrix_ = int(kept.sum()), cosines**4
         return cut_graph(self.affinity_matrix_, count, random_state=rng)

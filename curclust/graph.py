@@ -181,8 +181,8 @@ def cut_graph(
     method = check_option(method, "method", ("spectral", "pcc", "kmeans"))
     regularization = check_real(regularization, "regularization", 0, 1)
     piece = pieces(A)
-    warn_of_pieces(int(piece.max()) + 1, count)
-    if piece.max() + 1 >= count:
+    warn_of_pieces(found := int(piece.max()) + 1, count)
+    if found >= count:
         return in_order(merge_pieces(piece, count))
     if method == "spectral":
         return in_order(discretize(embed(A, count, regularization)[1]))

@@ -143,8 +143,7 @@ class ProtoCUR(SubspaceClusterer):
         self.random_state = random_state
 
     def _label(self, W: Matrix, rng: np.random.Generator) -> tuple[Labels, Matrix]:
-        kept = np.asarray(W.any(axis=0) | self._is_affine())
-        pairs = check_pairs(self.must_link, W.shape[1])
+        kept, pairs = self._usable(W), check_pairs(self.must_link, W.shape[1])
         self._pairs = (np.cumsum(kept) - 1)[pairs[kept[pairs].all(axis=1)]]
         return super()._label(W, rng)
 

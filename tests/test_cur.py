@@ -130,3 +130,10 @@ def test_single_precision_is_judged_as_such(method):
 def test_bad_options_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         cur(low_rank(), **options)
+
+
+def test_cur_of_complex_entries_whose_magnitude_overflows():
+    A = np.random.default_rng(0).uniform(1.5, 1.9, (8, 18)).view(complex)
+    A[2, 3] = np.nan
+    plain, huge = (cur(A * size, rank=3, method="qr") for size in (1, 2.0**1023))
+    assert np.array_equal(huge.rows, plain.rows) and 2 not in huge.rows and huge.rank == 3

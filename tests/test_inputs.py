@@ -264,9 +264,22 @@ def test_too_large_is_refused_before_allocating(kind):
         build(kind, max_samples=10**7).fit(huge)
 
 
-# Nearer to the largest double, the residuals themselves could overflow.
-ANY = st.floats().filter(lambda value: not 1e306 < abs(value) < np.inf)
-VALUES = st.one_of(st.integers(-2, 2).map(float), ANY, st.floats(-1, 1))
+@pytest.mark.parametrize("field", ["real", "complex"])
+@pytest.mark.parametrize("kind, options", [
+    *((kind, {}) for kind in COUNTED),
+    (RCUR, {"affine": True, "outliers": True}),
+    (RCUR, {"max_samples": 40, "outliers": True}),
+])
+def test_entries_as_large_as_a_double_can_be(kind, options, field):
+    points = make_subspaces([2, 2], 60, n_features=12, noise=0.2, field=field, random_state=0)[0]
+    points = np.clip(6 * np.ascontiguousarray(points).view(float), -1.99, 1.99).view(points.dtype)
+    with warnings.catch_warnings(action="ignore", category=SubspaceWarning):
+        plain, huge = (build(kind, 2, **options).fit(points * size) for size in (1, 2.0**1023))
+    assert np.array_equal(huge.labels_, plain.labels_) and plain.residuals_.max() > 2
+    assert np.allclose(huge.residuals_ / 2.0**1023, np.minimum(plain.residuals_, 2))
+
+
+VALUES = st.one_of(st.integers(-2, 2).map(float), st.floats(), st.floats(-1, 1))
 
 
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)

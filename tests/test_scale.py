@@ -150,21 +150,24 @@ def test_experiments_run_on_dask(client, tmp_path):
     assert len(rows) == 13 and all(r.detail for r in rows if r.group == "subspaces")
 
 
-@pytest.mark.parametrize("affine", [False, True])
-def test_blank_points_are_counted_in_and_out_of_the_sample(affine):
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array, da.from_array])
+@pytest.mark.parametrize("affine, count", [(False, "60 point"), (True, "40 point")])
+def test_blank_points_are_counted_in_and_out_of_the_sample(affine, count, form):
     X, _ = make_subspaces([2, 2], 200, noise=0.01, random_state=0)
-    X[:40] = np.nan
+    X[:40], X[40:60] = np.nan, 0
     with pytest.warns(SubspaceWarning) as caught:
-        model = RCUR(2, affine=affine, max_samples=60, random_state=0).fit(X)
-    assert [str(warning.message)[:8] for warning in caught] == ["40 point"]
+        model = RCUR(2, affine=affine, max_samples=60, random_state=0).fit(form(X))
+    assert [(str(w.message)[:8], w.filename) for w in caught] == [(count, __file__)]
     assert 0 < np.sum(model.sample_indices_ < 40) < 40 and not model.labels_[:40].any()
 
 
-def test_points_that_fit_two_subspaces_are_not_called_blank():
-    lone = make_subspaces([3], 400, random_state=0)[0]  # both clusters will span it
+@pytest.mark.parametrize("count", [1, 2])
+def test_blank_points_are_told_from_points_that_fit_exactly(count):
+    lone = make_subspaces([3], 400, n_features=10, random_state=0)[0]  # every cluster will span it
+    lone[-3:] = 0
     with pytest.warns(SubspaceWarning) as caught:
-        RCUR(2, max_samples=100, random_state=0).fit(lone)
-    assert ["does not look like" in str(warning.message) for warning in caught] == [True]
+        RCUR(count, max_samples=100, random_state=0).fit(lone)
+    assert [str(w.message)[:7] for w in caught if "all zero" in str(w.message)] == ["3 point"]
 
 
 def test_many_ranks_are_not_all_held_at_once():
