@@ -3,21 +3,35 @@
 # %% auto #0
 __all__ = ['leading_eigenvectors']
 
-# %% ../nbs/toolbox/eigen.ipynb #cc81561c
+# %% ../nbs/toolbox/eigen.ipynb #c469154e
+from functools import lru_cache
+
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import eigh, get_lapack_funcs
 
 from ._checks import Matrix
 
-# %% ../nbs/toolbox/eigen.ipynb #565e1f9b
-def _amplify(N: Matrix, block: Matrix, product: Matrix, edge: float, degree: int) -> Matrix:
-    """p(N) @ block, where |p| <= 1 on [-1, edge] and p grows fast above; `product` is N @ block."""
+# %% ../nbs/toolbox/eigen.ipynb #8921e216
+@lru_cache(maxsize=1)
+def _start(width: int, n: int) -> Matrix:
+    """Random rows. The graphs of one fit are all of a size, so they share them."""
+    return np.random.default_rng(0).standard_normal((width, n), np.float32)
+
+
+def _orthonormal(rows: Matrix) -> Matrix:
+    """QR straight from LAPACK: at this size the usual wrappers cost more than the work."""
+    factor, expand = get_lapack_funcs(("geqrf", "orgqr"), (rows,))
+    return np.asarray(expand(*factor(rows.T)[:2])[0].T)
+
+
+def _amplify(N: Matrix, block: Matrix, edge: float, degree: int) -> Matrix:
+    """block @ p(N), where |p| <= 1 on [-1, edge] and p grows fast above."""
     centre, radius = (edge - 1) / 2, (edge + 1) / 2
     step = N * (2 / radius)
     step.flat[:: len(N) + 1] -= 2 * centre / radius
-    previous, current = block, (product - centre * block) / radius
+    previous, current = block, block @ step / 2
     for _ in range(degree - 1):
-        previous, current = current, step @ current - previous
+        previous, current = current, current @ step - previous
     return current
 
 
@@ -25,15 +39,15 @@ def leading_eigenvectors(N: Matrix, count: int) -> tuple[Matrix, Matrix]:
     """The `count` largest eigenpairs, descending, of a symmetric N with eigenvalues in [-1, 1]."""
     n, width = len(N), count + 6
     if n > 16 * width:
-        block = N @ np.random.default_rng(0).standard_normal((n, width)).astype(N.dtype)
-        for _ in range(12):
-            block = np.linalg.qr(block)[0]
-            product = N @ block
-            values, turn = np.linalg.eigh(block.T @ product)
-            block, product = block @ turn, product @ turn
-            if np.linalg.norm((product - block * values)[:, -count:]) < 3e-4:
-                return values[::-1][:count], block[:, ::-1][:, :count]
-            block = _amplify(N, block, product, max(float(values[0]), 0.2), degree=10)
+        block, edge = _start(width, n), 0.55
+        for _ in range(9):
+            block = _orthonormal(_amplify(N, block, edge, degree=14))
+            product = block @ N
+            values, turn = np.linalg.eigh(product @ block.T)
+            block, product = turn.T @ block, turn.T @ product
+            if np.linalg.norm((product - values[:, None] * block)[-count:]) < 3e-4:
+                return values[::-1][:count], block[::-1][:count].T
+            edge = max(float(values[0]), 0.2)
     # Drivers that compute a subset can fail on large clusters of equal eigenvalues.
     values, vectors = eigh(N, driver="evd", check_finite=False)
     return values[::-1][:count], vectors[:, ::-1][:, :count]

@@ -69,6 +69,8 @@ def fill_band(sums: Matrix, factors: Matrix, rows: slice) -> None:
         for start in range(0, length, width):
             columns = slice(start, start + width)
             middle_sum(left, right[:, :, columns], space, band[:, columns])
+    sums[rows, rows] = np.maximum(sums[rows, rows], sums[rows, rows].T)  # equal but for rounding
+    sums[rows.stop :, rows] = sums[rows, rows.stop :].T
 
 
 def median_grams(stacks: list[Matrix]) -> list[Matrix]:
@@ -77,9 +79,6 @@ def median_grams(stacks: list[Matrix]) -> list[Matrix]:
     for S, F in zip(sums, map(single, stacks)):
         tasks += [(S, F, rows) for rows in bands(len(S), len(F))]
     thread_map(lambda task: fill_band(*task), tasks)
-    for S, _, rows in tasks:
-        S[rows, rows] = np.maximum(S[rows, rows], S[rows, rows].T)  # they differ only by rounding
-        S[rows.stop :, rows] = S[rows, rows.stop :].T
     return [np.divide(S, 2, out=S) for S in sums]
 
 

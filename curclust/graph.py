@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import qr
+from scipy.linalg.lapack import dgeqp3
 from scipy.sparse.csgraph import connected_components
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
@@ -92,7 +92,7 @@ def fill_empty(labels: Labels, misfit: Matrix, count: int) -> Labels:
 def discretize(embedding: Matrix) -> Labels:
     """Rotate the rows of `embedding` onto the axes, and name the axis nearest to each."""
     count = embedding.shape[1]
-    pivots = qr(embedding.T, mode="r", pivoting=True, check_finite=False)[1][:count]
+    pivots = dgeqp3(embedding.T)[1][:count] - 1  # of a pivoted QR; LAPACK counts from 1
     directions, targets = unit_length(embedding, axis=1), embedding[pivots].T
     labels = np.full(len(embedding), -1)
     for _ in range(30):

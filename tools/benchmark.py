@@ -1,6 +1,6 @@
 """Speed, memory and scale, side by side in one run: python tools/benchmark.py
 
-Needs the `dask` extra, the data in CURCLUST_DATA and an idle machine. Rewrites
+Needs Linux, the `dask` extra, the data in CURCLUST_DATA and an idle machine. Rewrites
 results/benchmark.json. Methods that are compared take turns, so that a slow spell hits them alike.
 """
 
@@ -50,6 +50,11 @@ def seconds(work: Callable[..., object], *arguments: Any) -> float:
     start = time.perf_counter()
     work(*arguments)
     return time.perf_counter() - start
+
+
+def stolen() -> float:
+    """The seconds for which the host of a virtual machine has withheld its cores, since boot."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def truth_of(n: int, rare: bool = False) -> Labels:
@@ -153,7 +158,10 @@ def half_sampled() -> dict[str, dict[str, float]]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", SubspaceWarning)
-    parts = (small, large, rare, beyond_memory, half_sampled)
-    text = json.dumps({"machine": machine(), **{part.__name__: part() for part in parts}}, indent=1)
+    results: dict[str, Any] = {"machine": machine(), "stolen seconds": {}}
+    for part in (small, large, rare, beyond_memory, half_sampled):
+        before, results[part.__name__] = stolen(), part()
+        results["stolen seconds"][part.__name__] = round(stolen() - before, 2)
+    text = json.dumps(results, indent=1)
     replace_file(Path(__file__).parents[1] / "results" / "benchmark.json", text + "\n")
     print(text)
