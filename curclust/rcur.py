@@ -173,11 +173,11 @@ def cut_at(rank: int, A: Matrix, count: int, regularization: float) -> Cut:
 # %% ../nbs/08_rcur.ipynb #479e9106
 def cut_ranks(trials: Trials, ranks: Sequence[int], count: int) -> list[Cut]:
     recipe, t = trials.recipe, trials.recipe.regularization
-    small_graphs, few_ranks = trials.bases.shape[2] < 600, len(ranks) <= 12
-    if not (small_graphs and few_ranks and recipe.aggregate == "median"):
+    if recipe.aggregate == "mean" or len(ranks) > 12:
         return thread_map(lambda rank: cut_at(rank, trials.affinity(rank), count, t), ranks)
-    medians = median_grams([trials.factors(rank) for rank in ranks])
-    return [cut_at(rank, sharpen(medians.pop(0), recipe), count, t) for rank in ranks]
+    each: Any = thread_map if trials.bases.shape[2] >= 300 else map
+    medians = dict(zip(ranks, median_grams([*each(trials.factors, ranks)])))
+    return [*each(lambda rank: cut_at(rank, sharpen(medians.pop(rank), recipe), count, t), ranks)]
 
 # %% ../nbs/08_rcur.ipynb #fee3ebfa
 def spare_small_clusters(cuts: list[Cut], count: int, regularization: float) -> list[Cut]:
