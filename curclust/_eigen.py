@@ -45,7 +45,8 @@ def leading_eigenvectors(N: Matrix, count: int) -> tuple[Matrix, Matrix]:
             product = block @ N
             values, turn = np.linalg.eigh(product @ block.T)
             block, product = turn.T @ block, turn.T @ product
-            if np.linalg.norm((product - values[:, None] * block)[-count:]) < 3e-4:
+            residual = np.linalg.norm((product - values[:, None] * block)[-count:])
+            if residual < 3e-4 and values[-count] > edge:  # below it, one may have been damped away
                 return values[::-1][:count], block[::-1][:count].T
             edge = max(float(values[0]), 0.2)
     # Drivers that compute a subset can fail on large clusters of equal eigenvalues.

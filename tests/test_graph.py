@@ -95,3 +95,10 @@ def test_eigensolver_against_a_known_spectrum(rest):
     values, vectors = leading_eigenvectors(N, 3)
     assert np.allclose(values, [1, 1, 0.97], atol=2e-3)
     assert np.allclose(N @ vectors, vectors * values, atol=1e-3)
+
+
+def test_no_eigenvalue_hides_in_a_root_of_the_filter():
+    Q = np.linalg.qr(np.random.default_rng(0).normal(size=(200, 2)))[0]
+    for second in np.linspace(0.01, 0.99, 1500):
+        N = (Q * [1, second] @ Q.T).astype(np.float32)
+        assert np.allclose(leading_eigenvectors(N, 2)[0], [1, second], atol=1e-3)
