@@ -41,7 +41,7 @@ def double(X: Any) -> Any:
 
 def scale_for(largest: float) -> float:
     """The power of two that brings `largest` near 1."""
-    return float(np.ldexp(1.0, -np.frexp(np.clip(largest or 0.5, 2.0**-1023, 2.0**1021))[1]))
+    return float(np.ldexp(1.0, np.clip(-np.frexp(np.nan_to_num(largest))[1], -1022, 1022)))
 
 
 def unscale(values: Matrix, scale: float) -> Matrix:

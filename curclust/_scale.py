@@ -40,7 +40,7 @@ def fit_by_samples(
         flats = Flats(model.bases_, model.offsets_)
         return Extension(model, rows, assign(X, flats, allow_nan=True, progress=progress))
 
-    def excess(extension: Extension) -> float:
+    def excess(extension: Extension) -> float:  # per point, so that the sum cannot overflow
         return float(np.sum(np.maximum(extension.measured[:, 1] - limit, 0) / X.shape[0]))
 
     best = extend(np.sort(rng.choice(X.shape[0], size, replace=False)))

@@ -161,6 +161,13 @@ def test_blank_points_are_counted_in_and_out_of_the_sample(affine, count, form):
     assert 0 < np.sum(model.sample_indices_ < 40) < 40 and not model.labels_[:40].any()
 
 
+def test_points_that_fit_two_subspaces_are_not_called_blank():
+    lone = make_subspaces([3], 400, random_state=0)[0]  # both clusters will span it
+    with pytest.warns(SubspaceWarning) as caught:
+        RCUR(2, max_samples=100, random_state=0).fit(lone)
+    assert ["does not look like" in str(warning.message) for warning in caught] == [True]
+
+
 @pytest.mark.parametrize("count", [1, 2])
 def test_blank_points_are_told_from_points_that_fit_exactly(count):
     lone = make_subspaces([3], 400, n_features=10, random_state=0)[0]  # every cluster will span it
