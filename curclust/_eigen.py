@@ -24,9 +24,9 @@ def _orthonormal(rows: Matrix) -> Matrix:
     return np.asarray(expand(*factor(rows.T)[:2])[0].T)
 
 
-def _amplify(N: Matrix, block: Matrix, edge: float, degree: int) -> Matrix:
-    """block @ p(N), where |p| <= 1 on [-1, edge] and p grows fast above."""
-    centre, radius = (edge - 1) / 2, (edge + 1) / 2
+def _amplify(N: Matrix, block: Matrix, low: float, edge: float, degree: int) -> Matrix:
+    """block @ p(N), where |p| <= 1 on [low, edge] and p grows fast above."""
+    centre, radius = (edge + low) / 2, (edge - low) / 2
     step = N * (2 / radius)
     step.flat[:: len(N) + 1] -= 2 * centre / radius
     previous, current = block, block @ step / 2
@@ -38,17 +38,17 @@ def _amplify(N: Matrix, block: Matrix, edge: float, degree: int) -> Matrix:
 def leading_eigenvectors(N: Matrix, count: int) -> tuple[Matrix, Matrix]:
     """The `count` largest eigenpairs, descending, of a symmetric N with eigenvalues in [-1, 1]."""
     n, width = len(N), count + 6
-    if n > 16 * width:
-        block, edge = _start(width, n), 0.55
+    if n > 10 * width:
+        block, low, edge, degree = _start(width, n), -0.1, 0.55, 10
         for _ in range(9):
-            block = _orthonormal(_amplify(N, block, edge, degree=14))
+            block = _orthonormal(_amplify(N, block, low, edge, degree))
             product = block @ N
             values, turn = np.linalg.eigh(product @ block.T)
             block, product = turn.T @ block, turn.T @ product
             residual = np.linalg.norm((product - values[:, None] * block)[-count:])
             if residual < 3e-4 and values[-count] > edge:  # below it, one may have been damped away
                 return values[::-1][:count], block[::-1][:count].T
-            edge = max(float(values[0]), 0.2)
+            low, edge, degree = -1, max(float(values[0]), 0.2), 14
     # Drivers that compute a subset can fail on large clusters of equal eigenvalues.
     values, vectors = eigh(N, driver="evd", check_finite=False)
     return values[::-1][:count], vectors[:, ::-1][:, :count]

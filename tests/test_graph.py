@@ -97,6 +97,15 @@ def test_eigensolver_against_a_known_spectrum(rest):
     assert np.allclose(N @ vectors, vectors * values, atol=1e-3)
 
 
+@pytest.mark.parametrize("copies", [1, 6, 7, 8, 40])
+@pytest.mark.parametrize("negative", [-0.3, -0.8, -1])
+def test_negative_eigenvalues_do_not_crowd_out_the_wanted_ones(negative, copies):
+    """The first step assumes that there are none, and amplifies them."""
+    Q = np.linalg.qr(np.random.default_rng(0).normal(size=(200, 4 + copies)))[0]
+    N = (Q * np.r_[1, 1, 0.7, 0.6, [negative] * copies] @ Q.T).astype(np.float32)
+    assert np.allclose(leading_eigenvectors(N, 3)[0], [1, 1, 0.7], atol=1e-3)
+
+
 def test_no_eigenvalue_hides_in_a_root_of_the_filter():
     Q = np.linalg.qr(np.random.default_rng(0).normal(size=(200, 2)))[0]
     for second in np.linspace(0.01, 0.99, 1500):
