@@ -17,7 +17,7 @@ from ._threads import thread_map
 
 # %% ../nbs/toolbox/median.ipynb #6495615d
 TILE_VALUES = 2**18  # a megabyte of float32
-BAND_HEIGHT = 20
+BAND_HEIGHT = 28
 
 
 def single(A: Matrix) -> Matrix:

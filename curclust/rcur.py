@@ -175,8 +175,8 @@ def cut_ranks(trials: Trials, ranks: Sequence[int], count: int) -> list[Cut]:
     recipe, t = trials.recipe, trials.recipe.regularization
     if recipe.aggregate == "mean" or len(ranks) > 12:
         return thread_map(lambda rank: cut_at(rank, trials.affinity(rank), count, t), ranks)
+    medians = dict(zip(ranks, median_grams([trials.factors(rank) for rank in ranks])))
     each: Any = thread_map if trials.bases.shape[2] >= 300 else map
-    medians = dict(zip(ranks, median_grams([*each(trials.factors, ranks)])))
     return [*each(lambda rank: cut_at(rank, sharpen(medians.pop(rank), recipe), count, t), ranks)]
 
 # %% ../nbs/08_rcur.ipynb #fee3ebfa
