@@ -28,7 +28,10 @@ def plain(samples, columns, over):
 
 
 @fields
-@pytest.mark.parametrize("k, n", [(1, 1), (1, 600), (2, 7), (50, 187), (50, 188), (9999, 29)])
+@pytest.mark.parametrize(
+    "k, n",
+    [(1, 1), (1, 600), (2, 7), (7, 200), (50, 146), (50, 147), (50, 187), (50, 188), (9999, 29)],
+)
 def test_tiles(field, k, n):
     rng = np.random.default_rng(0)
     F = rng.normal(size=(k, 3, n)) + (1j * rng.normal(size=(k, 3, n)) if field == "complex" else 0)
