@@ -47,7 +47,7 @@ def neighbour_misfit(W: Matrix, count: int, affine: bool) -> Matrix:
 # %% ../nbs/13_damaged_data.ipynb #d5a35f82
 def fence(misfit: Matrix, floor: float) -> float:
     """The value above which a misfit is unusual; at least `floor`."""
-    low, high = map(float, np.quantile(misfit, [0.25, 0.75]))  # these overflow quietly, to inf
+    low, high = map(float, np.quantile(misfit, [0.25, 0.75]))  # plain floats overflow silently
     return float(max(high * min(high / low, 10 ** (1 / 3)) ** 3 if low > 0 else 10 * high, floor))
 
 
